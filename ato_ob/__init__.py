@@ -1,0 +1,1 @@
+"""The ATO on-board of SUBSET-125."""

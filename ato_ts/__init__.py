@@ -1,0 +1,1 @@
+"""The ATO trackside of SUBSET-125."""

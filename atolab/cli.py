@@ -1,0 +1,70 @@
+"""The `atolab` program: finds the command, runs it and turns unusable input into exit status 2."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from atolab.errors import InputError
+from atolab.terminal import printable
+
+COMMANDS = {
+    "run": "simulate a scenario, or an all-stations journey on a line",
+    "report": "make the HTML report of a trace",
+    "decode": "show a packet field by field",
+    "encode": "build a packet from its values",
+    "dissector": "write the Wireshark dissector",
+    "curves": "compute ETCS braking curves",
+    "plan": "compute an energy-optimal speed profile",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit status."""
+    arguments = list(sys.argv[1:] if argv is None else argv)
+    args = _parser(chosen=arguments[0] if arguments else None).parse_args(arguments)
+    try:
+        return int(args.execute(args))
+    except InputError as error:
+        return _refuse(str(error))
+    except BrokenPipeError:
+        # The reader has gone, as with `| head`; keep the interpreter's last flush quiet too.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except OSError as error:
+        return _refuse(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+    except KeyboardInterrupt:
+        return 130
+
+
+def _refuse(message: str) -> int:
+    print(f"atolab: {printable(message)}", file=sys.stderr)
+    return 2
+
+
+def _parser(chosen: str | None) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="atolab",
+        description="A test bench for Automatic Train Operation over ETCS. Not for operating trains.",
+        epilog="example: atolab run",
+    )
+    parser.add_argument("--version", action=_ShowVersion, nargs=0, help="show the version and exit")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, summary in COMMANDS.items():
+        command = commands.add_parser(name, help=summary, formatter_class=argparse.RawDescriptionHelpFormatter)
+        # Only the chosen command is imported, so that a light one starts quickly.
+        if name == chosen:
+            module = import_module(f"atolab.commands.{name}")
+            command.description = module.__doc__
+            module.configure(command)
+            command.set_defaults(execute=module.execute)
+    return parser
+
+
+class _ShowVersion(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
+        from importlib.metadata import version
+
+        print(f"atolab {version('atolab')}")
+        parser.exit()

@@ -1,0 +1,1 @@
+"""The ETCS on-board: modes, position and supervision."""

@@ -1,0 +1,1 @@
+"""The ETCS trackside: RBC, interlocking and balises."""

@@ -1,0 +1,1 @@
+"""Wire formats of ETCS and ATO. No I/O, no state."""

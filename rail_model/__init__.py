@@ -1,0 +1,1 @@
+"""What all actors agree on: railway data, forces, braking curves and the actor interface."""

@@ -1,0 +1,1 @@
+"""A traffic management system: the timetable, routes and the dispatcher's orders."""

@@ -1,0 +1,1 @@
+"""The physical truth: motion, train control, doors, odometry and a simulated driver."""
