@@ -1,0 +1,1 @@
+"""What actors tell each other where no standard defines the bits."""

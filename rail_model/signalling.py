@@ -1,0 +1,122 @@
+"""The detection sections and routes that follow from a network's markers and points."""
+
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+from rail_model.infrastructure import Direction, Marker, PointsPosition
+from rail_model.network import Network
+from rail_model.path import Path, ways_on
+
+
+class Piece(NamedTuple):
+    """The part of a detection section that lies on one track."""
+
+    track: str
+    start: float
+    end: float
+    section: str
+
+
+@dataclass(frozen=True)
+class Route:
+    """From one marker to the next. `sections` are in the order of travel; `overlap` lies beyond the exit."""
+
+    entry: Marker
+    exit: Marker
+    tracks: tuple[str, ...]
+    points: tuple[tuple[str, PointsPosition], ...]
+    sections: tuple[str, ...]
+    overlap: tuple[str, ...]
+
+    @property
+    def id(self) -> str:
+        reversed_points = "".join(f" via {name}" for name, lie in self.points if lie is PointsPosition.REVERSE)
+        return f"{self.entry.id} to {self.exit.id}{reversed_points}"
+
+
+class SignallingPlan:
+    """Detection is cut at every marker and at the end of its overlap. A section runs on through points."""
+
+    def __init__(self, network: Network) -> None:
+        self.network = network
+        self.pieces = _cut_into_sections(network)
+        """By track, in ascending order."""
+        self.sections = tuple(dict.fromkeys(piece.section for pieces in self.pieces.values() for piece in pieces))
+        self.section_of_points = {
+            points.id: self.pieces[track][-1 if direction is Direction.UP else 0].section
+            for (track, direction), points in network.points_at_exit.items()
+        }
+        self._markers: dict[tuple[str, Direction], list[Marker]] = defaultdict(list)
+        for marker in sorted(network.markers, key=_running_position):
+            self._markers[marker.track, marker.direction].append(marker)
+        self.routes_from = {marker.id: list(self._routes(marker)) for marker in network.markers}
+        self.route_by_id = {route.id: route for routes in self.routes_from.values() for route in routes}
+
+    def sections_under(self, path: Path, start: float, end: float) -> tuple[str, ...]:
+        """The sections between two running positions of a path, in the order of travel."""
+        low, high = sorted((path.chainage(start), path.chainage(end)))
+        found: list[str] = []
+        for track in path.track_ids:
+            pieces = self.pieces[track]
+            first = bisect_right(pieces, low, key=lambda piece: piece.end)
+            last = bisect_left(pieces, high, key=lambda piece: piece.start)
+            found += [piece.section for piece in pieces[first:last]][:: path.direction.sign]
+        return tuple(dict.fromkeys(found))
+
+    def routes_along(self, path: Path) -> list[Route]:
+        """The routes that carry a train along a path, in order."""
+        on_path = set(path.track_ids)
+        candidates = (route for marker in path.markers for route in self.routes_from[marker.id])
+        return [route for route in candidates if on_path.issuperset(route.tracks)]
+
+    def _routes(self, entry: Marker) -> Iterator[Route]:
+        pending: list[tuple[tuple[str, ...], tuple[tuple[str, PointsPosition], ...]]] = [((entry.track,), ())]
+        while pending:
+            tracks, points = pending.pop(0)
+            markers = self._markers[tracks[-1], entry.direction]
+            ahead = bisect_right(markers, _running_position(entry), key=_running_position)
+            if ahead < len(markers):
+                yield self._route(entry, markers[ahead], tracks, points)
+                continue
+            for way in ways_on(self.network, tracks[-1], entry.direction):
+                pending.append(((*tracks, way.track.id), (*points, (way.points.id, way.position))))
+
+    def _route(
+        self, entry: Marker, exit_: Marker, tracks: tuple[str, ...], points: tuple[tuple[str, PointsPosition], ...]
+    ) -> Route:
+        path = Path(self.network, entry.direction, tracks)
+        start, end = _running_position(entry), _running_position(exit_)
+        overlap = self.sections_under(path, end, path.running(exit_.supervised_location))
+        return Route(entry, exit_, tracks, points, self.sections_under(path, start, end), overlap)
+
+
+def _running_position(marker: Marker) -> float:
+    return marker.direction.sign * marker.position
+
+
+def _cut_into_sections(network: Network) -> dict[str, list[Piece]]:
+    cuts = {track.id: {track.start, track.end} for track in network.tracks}
+    for marker in network.markers:
+        cuts[marker.track] |= {marker.position, marker.supervised_location}
+    pieces = {
+        track: [Piece(track, *ends, f"{track}/{number}") for number, ends in enumerate(pairwise(sorted(found)), 1)]
+        for track, found in cuts.items()
+    }
+    joined_to: dict[str, str] = {}
+
+    def section(name: str) -> str:
+        while name in joined_to:
+            name = joined_to[name]
+        return name
+
+    first_at_points: dict[str, str] = {}
+    for (track, direction), points in network.points_at_exit.items():
+        own = section(pieces[track][-1 if direction is Direction.UP else 0].section)
+        shared = section(first_at_points.setdefault(points.id, own))
+        if own != shared:
+            joined_to[own] = shared
+    return {track: [p._replace(section=section(p.section)) for p in found] for track, found in pieces.items()}
