@@ -8,7 +8,7 @@ here are ours, chosen to suit a multiple unit.
 from enum import StrEnum
 from typing import Annotated, Final, Literal, Self
 
-from pydantic import Field, StrictInt, field_validator, model_validator
+from pydantic import AfterValidator, Field, StrictInt, model_validator
 
 from rail_model.base import InconsistencyError, Model, require_unique
 from rail_model.step_tables import OR_ONE_VALUE, SpeedStep, ascending, shorthand
@@ -70,37 +70,30 @@ def _names_no_level(given: object) -> bool:
     )
 
 
-class _Decelerations(Model):
-    """The models that exist once for each combination of special brakes (3.13.2.2.3.1.7, 3.13.2.2.9.1.2)."""
-
-    emergency_deceleration: Decelerations
-    """A_brake_emergency(V), the nominal value."""
-    service_deceleration: Decelerations
-    """A_brake_service(V), for the full service brake."""
-    k_dry: Annotated[tuple[DryFactor, ...], shorthand(_names_no_level, "factor")] = (
-        DryFactor(factor=(FactorStep(value=0.8),)),
-    )
-    """Kdry_rst: a value or steps for any confidence level, or a list of `{level, factor}`."""
-    k_wet: Factors = (FactorStep(value=1.0),)
-    """Kwet_rst(V)"""
-
-    @field_validator("k_dry")
-    @classmethod
-    def _covers_every_level(cls, factors: tuple[DryFactor, ...]) -> tuple[DryFactor, ...]:
-        for index in range(1, len(factors)):
-            if factors[index].level <= factors[index - 1].level:
-                raise InconsistencyError("must be higher than the level before", index, "level")
-        if factors[-1].level != HIGHEST_CONFIDENCE_LEVEL:
-            raise ValueError(f"must end with level {HIGHEST_CONFIDENCE_LEVEL}, which trackside may ask for")
-        return factors
+def _covers_every_level(factors: tuple[DryFactor, ...]) -> tuple[DryFactor, ...]:
+    for index in range(1, len(factors)):
+        if factors[index].level <= factors[index - 1].level:
+            raise InconsistencyError("must be higher than the level before", index, "level")
+    if factors[-1].level != HIGHEST_CONFIDENCE_LEVEL:
+        raise ValueError(f"must end with level {HIGHEST_CONFIDENCE_LEVEL}, which trackside may ask for")
+    return factors
 
 
-class ReducedBrakes(_Decelerations):
-    """What is left of a gamma train's brakes `without` some special brakes."""
+DryFactors = Annotated[tuple[DryFactor, ...], shorthand(_names_no_level, "factor"), AfterValidator(_covers_every_level)]
+
+
+class ReducedBrakes(Model):
+    """What is left of a gamma train's brakes `without` some special brakes (3.13.2.2.3.1.7, 3.13.2.2.9.1.2).
+
+    What is not given is as for the whole train.
+    """
 
     without: Annotated[frozenset[SpecialBrake], Field(min_length=1)]
+    emergency_deceleration: Decelerations | None = None
+    service_deceleration: Decelerations | None = None
     normal_service_deceleration: Decelerations | None = None
-    """By default that of the whole train."""
+    k_dry: DryFactors | None = None
+    k_wet: Factors | None = None
 
 
 class _Brakes(Model):
@@ -122,10 +115,18 @@ class _Brakes(Model):
     """Kn-(V), the same downhill."""
 
 
-class GammaBrakes(_Brakes, _Decelerations):
+class GammaBrakes(_Brakes):
     """Braking models given as train data."""
 
     kind: Literal["gamma"] = "gamma"
+    emergency_deceleration: Decelerations
+    """A_brake_emergency(V), the nominal value."""
+    service_deceleration: Decelerations
+    """A_brake_service(V), for the full service brake."""
+    k_dry: DryFactors = (DryFactor(factor=(FactorStep(value=0.8),)),)
+    """Kdry_rst: a value or steps for any confidence level, or a list of `{level, factor}`."""
+    k_wet: Factors = (FactorStep(value=1.0),)
+    """Kwet_rst(V)"""
     emergency_build_up_time: BrakeTime = 2.5
     """T_brake_emergency, the equivalent time: reaction plus half of the rise."""
     service_build_up_time: BrakeTime = 2.5
