@@ -227,6 +227,12 @@ class BrakeRestriction(Stretch):
     brake: Literal["regenerative", "eddy-current-service", "eddy-current-emergency", "magnetic-shoe"]
 
 
+class ClassBArea(Stretch):
+    """A national system protects trains here (level NTC); `ntc` is its NID_NTC."""
+
+    ntc: Annotated[int, Field(ge=0, le=255)] = 20
+
+
 class AtoArea(Stretch):
     """The stretch that one ATO-TS serves; `id` is its NID_ATOTS."""
 

@@ -12,6 +12,7 @@ from rail_model.infrastructure import (
     AtoArea,
     BaliseGroup,
     BrakeRestriction,
+    ClassBArea,
     CurrentLimit,
     CurveStep,
     Direction,
@@ -63,6 +64,7 @@ class Network(Model):
     tunnels: tuple[Tunnel, ...] = ()
     current_limits: tuple[CurrentLimit, ...] = ()
     brake_restrictions: tuple[BrakeRestriction, ...] = ()
+    class_b_areas: tuple[ClassBArea, ...] = ()
     national_values: NationalValues = NationalValues()
     ato: AtoSettings = AtoSettings()
 
@@ -160,7 +162,14 @@ class Network(Model):
                 if not track.covers(position):
                     cause = f"{what} at {position:g} m is off track {name!r}, {track.start:g} to {track.end:g} m"
                     raise InconsistencyError(cause, *place)
-        for field in ("level_crossings", "radio_holes", "tunnels", "current_limits", "brake_restrictions"):
+        for field in (
+            "level_crossings",
+            "radio_holes",
+            "tunnels",
+            "current_limits",
+            "brake_restrictions",
+            "class_b_areas",
+        ):
             for index, area in enumerate(getattr(self, field)):
                 if area.end <= self.extent.start or area.start >= self.extent.end:
                     cause = f"lies outside the network, {self.extent.start:g} to {self.extent.end:g} m"
