@@ -3,11 +3,10 @@
 from collections.abc import Sequence
 from typing import Any
 
-from construct import BitsInteger
 from construct.lib import bytes2bits
 
 from protocol.declare.checksums import CrcAlgorithm
-from protocol.declare.stream import MISSING, BitStream, Node, Scope, brief, expect
+from protocol.declare.stream import MISSING, BitsInteger, BitStream, Node, Scope, brief, expect
 from protocol.declare.variables import Variable
 from protocol.errors import LayoutError, PacketError
 
@@ -163,7 +162,7 @@ class Bitset(Node):
         widths = [member.width for member in self.members]
         return [(member, sum(widths[:index])) for index, member in enumerate(self.members)][::-1]
 
-    def _integer(self) -> Any:
+    def _integer(self) -> BitsInteger:
         return BitsInteger(self.width, swapped=self.little_endian and self.width % 8 == 0)
 
     def _parse(self, stream: BitStream, context: Scope, path: str) -> None:

@@ -6,7 +6,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple, Self, TypeAlias
 
-import construct
 from construct.lib import bits2bytes, bytes2bits
 
 from protocol.errors import PacketError
@@ -18,9 +17,30 @@ Scope: TypeAlias = Any
 """construct's context: the members read so far, and the enclosing scope under `_`."""
 
 if TYPE_CHECKING:
-    Construct: TypeAlias = construct.Construct[Any, Any]
+    # construct's own type stubs promise any byte stream to `_parse` and `_build`; nodes rely on a `BitStream`.
+    class Construct:
+        name: str | None
+
+        def _parse(self, stream: "BitStream", context: Scope, path: str) -> Any: ...
+        def _build(self, obj: Any, stream: "BitStream", context: Scope, path: str) -> Any: ...
+
+    class BitsInteger(Construct):
+        signed: bool
+        swapped: bool
+
+        def __init__(self, length: int, signed: bool = False, swapped: bool = False) -> None: ...
+
+    class Struct(Construct):
+        def __init__(self, *members: Construct) -> None: ...
+
+    class IfThenElse(Construct):
+        def __init__(self, condition: object, then: Construct, otherwise: Construct) -> None: ...
+
 else:
-    Construct = construct.Construct
+    from construct import BitsInteger as BitsInteger
+    from construct import Construct as Construct
+    from construct import IfThenElse as IfThenElse
+    from construct import Struct as Struct
 
 MISSING: Any = object()
 """What a member is asked to build when the value lacks its key."""
@@ -93,7 +113,7 @@ class Node(Construct):
         """The nodes inside this one, in wire order."""
         return ()
 
-    def __rtruediv__(self, name: str) -> Self:  # type: ignore[override]
+    def __rtruediv__(self, name: str) -> Self:
         """``"key" / node`` stores the node under that key."""
         return self.copy_with(name=name)
 
@@ -102,11 +122,6 @@ class Node(Construct):
         twin = object.__new__(type(self))
         vars(twin).update(vars(self), **attributes)
         return twin
-
-    if TYPE_CHECKING:
-
-        def _parse(self, stream: BitStream, context: Scope, path: str) -> Any: ...
-        def _build(self, obj: Any, stream: BitStream, context: Scope, path: str) -> Any: ...
 
 
 def expect(kind: type | tuple[type, ...], wanted: str, obj: object, name: str, stream: BitStream, path: str) -> None:

@@ -1,21 +1,26 @@
 """Members that hold other members: records, conditions, lists, packets and the choice between packets."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
-import construct
-from construct import Container, Struct
+from construct import Container
 
 from protocol.declare.conditions import Condition
 from protocol.declare.fields import build_count
-from protocol.declare.stream import MISSING, BitStream, Frame, Node, Scope, Value, expect
+from protocol.declare.stream import (
+    MISSING,
+    BitsInteger,
+    BitStream,
+    Frame,
+    IfThenElse,
+    Node,
+    Scope,
+    Struct,
+    Value,
+    expect,
+)
 from protocol.declare.variables import Variable
 from protocol.errors import LayoutError, PacketError
-
-if TYPE_CHECKING:
-    IfThenElse: TypeAlias = construct.IfThenElse[Any, Any]
-else:
-    IfThenElse = construct.IfThenElse
 
 
 class Members(Node, Struct):
@@ -217,7 +222,7 @@ class OneOf(Node):
         start = stream.tell()
         stream.require(self.offset + self.selector.bits, self.selector.label, path)
         stream.seek(start + self.offset)
-        number: int = construct.BitsInteger._parse(self.selector, stream, None, path)  # type: ignore[attr-defined]
+        number: int = BitsInteger._parse(self.selector, stream, None, path)
         stream.seek(start)
         return number
 

@@ -1,20 +1,31 @@
 """Variables: a width on the wire, and what each raw value means."""
 
+import math
 import operator
 from collections.abc import Callable, Iterable, Mapping
 from enum import IntEnum
 from random import Random
 from typing import Any, NamedTuple, Self, SupportsIndex, TypeAlias
 
-from construct import BitsInteger
-
-from protocol.declare.stream import MISSING, BitStream, Field, Node, Scope, brief, expect
+from protocol.declare.stream import MISSING, BitsInteger, BitStream, Field, Node, Scope, brief, expect
 from protocol.errors import LayoutError, PacketError
 
 Span: TypeAlias = tuple[int, int]
 """The first and last of a range of raw values."""
 
 METRES_BY_Q_SCALE = {0: 0.1, 1: 1, 2: 10}  # SUBSET-026 7.5.1.129
+
+# fmt: off
+SI_PER_UNIT = {
+    "mm": 1e-3, "cm": 1e-2, "km": 1e3, "ms": 1e-3, "min": 60, "cm/s": 1e-2, "km/h": 1 / 3.6, "mm/s²": 1e-3,
+    "kN": 1e3, "kW": 1e3, "t": 1e3, "%": 1e-2, "‰": 1e-3,
+}
+"""Other units count as SI already. Percent and per mille become plain ratios."""
+# fmt: on
+
+
+_FLOAT_NOISE = 1e-6
+"""Steps by which a quantity may miss a raw value and still be that value: 80 km/h must not round down to 75."""
 
 
 class Rule(NamedTuple):
@@ -85,6 +96,11 @@ class Variable(Node, BitsInteger):
         self.highest = self.lowest + (1 << bits) - 1
         self.legal = self._legal_spans()
         """The values that are not spare, as ascending inclusive ranges (before `rule`)."""
+        self._si_step = resolution * SI_PER_UNIT.get(unit, 1)
+        self._si_offset = offset * SI_PER_UNIT.get(unit, 1)
+        self._numeric = (self.lowest if minimum is None else minimum, self.highest if maximum is None else maximum)
+        while self._numeric[1] in self.special:
+            self._numeric = (self._numeric[0], self._numeric[1] - 1)
 
     def but(self, **changes: Any) -> Self:
         """The same variable with other arguments, as another version or profile has it."""
@@ -102,6 +118,38 @@ class Variable(Node, BitsInteger):
             if first <= raw <= last:
                 return self.rule is None or self.rule.accepts(raw)
         return False
+
+    def to_si(self, raw: int) -> float:
+        """The quantity in SI units. The value must not be a special one; `to_si_or_none` allows for those."""
+        if raw in self.special:
+            raise ValueError(f"{self.label} {raw} is no quantity: it means {self.special[raw]}")
+        return raw * self._si_step + self._si_offset
+
+    def to_si_or_none(self, raw: int) -> float | None:
+        """The quantity in SI units, or None for a special value such as "unknown"."""
+        return None if raw in self.special else raw * self._si_step + self._si_offset
+
+    def from_si(self, quantity: float | None, rounding: Callable[[float], int] = round, *, clamp: bool = False) -> int:
+        """The raw value of a quantity in SI units; None gives the highest special value.
+
+        Pass `math.floor` or `math.ceil` to round to the safe side. A quantity out of range raises `PacketError`,
+        or with `clamp` gives the nearest in range.
+        """
+        if quantity is None:
+            if not self.special:
+                raise PacketError(self.label, 0, "has no special value to stand for None")
+            return max(self.special)
+        steps = (quantity - self._si_offset) / self._si_step
+        first, last = self._numeric
+        if first - 1 < steps < last + 1:
+            raw = round(steps)
+            if rounding is not round and abs(steps - raw) > _FLOAT_NOISE:
+                raw = rounding(steps)
+            if first <= raw <= last:
+                return raw
+        if clamp and not math.isnan(steps):
+            return first if steps < first else last
+        raise PacketError(self.label, 0, f"{steps * self.resolution + self.offset:g} {self.unit} is out of range")
 
     def meaning(self, raw: int, q_scale: int | None = None) -> str:
         """The value in words, with its unit; empty for a plain number."""
@@ -131,7 +179,7 @@ class Variable(Node, BitsInteger):
     def _parse(self, stream: BitStream, context: Scope, path: str) -> int:
         offset = stream.tell()
         stream.require(self.bits, self.label, path)
-        raw: int = BitsInteger._parse(self, stream, context, path)  # type: ignore[attr-defined]
+        raw: int = BitsInteger._parse(self, stream, context, path)
         self.observe(raw, offset, stream, context, path)
         return raw
 
@@ -145,7 +193,7 @@ class Variable(Node, BitsInteger):
 
     def _build(self, obj: Any, stream: BitStream, context: Scope, path: str) -> int:
         raw = self.accept(obj, stream, path)
-        BitsInteger._build(self, raw, stream, context, path)  # type: ignore[attr-defined]
+        BitsInteger._build(self, raw, stream, context, path)
         return raw
 
     def accept(self, obj: Any, stream: BitStream, path: str) -> int:

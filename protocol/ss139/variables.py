@@ -1,0 +1,107 @@
+"""The variables of SUBSET-139. Each converts to and from SI units: ``M_ATO_RTBRq.from_si(-0.4)`` is 40 % brake.
+
+Provisional: the text was not available. Names and offsets are cited from OCORA-TWS04-012, and the scale of the two
+relative efforts comes from one implementation. All other units, codes and special values are our choice.
+"""
+
+from enum import IntEnum
+
+from protocol.common import AtoState, flags_text
+from protocol.declare import Variable
+from protocol.ss139.codes import (
+    FULL_EFFORT,
+    INVALID_EFFORT,
+    BrakeLevers,
+    BrakePosition,
+    BrakeStatus,
+    DirectionController,
+    DoorStatus,
+    DriveStatus,
+    Lever,
+    Request,
+    SlipSlide,
+)
+
+_UNKNOWN = {0xFFFF: "unknown"}
+
+
+def _effort(name: str, description: str) -> Variable:
+    return Variable(
+        name,
+        16,
+        description,
+        unit="%",
+        resolution=100 / FULL_EFFORT,
+        signed=True,
+        minimum=-FULL_EFFORT,
+        maximum=FULL_EFFORT,
+        special={INVALID_EFFORT: "invalid"},
+        show=lambda raw: f"{100 * raw / FULL_EFFORT:.2f} %",
+    )
+
+
+def _percent(name: str, description: str) -> Variable:
+    return Variable(name, 8, description, unit="%", maximum=100, special={0xFF: "not used"})
+
+
+def _force(name: str, description: str) -> Variable:
+    return Variable(name, 16, description, unit="kN", resolution=0.1, special=_UNKNOWN)
+
+
+def _flag(name: str, description: str, bits: int = 8) -> Variable:
+    return Variable(name, bits, description, codes={0: "no", 1: "yes"})
+
+
+def _bits(name: str, description: str, flags: type[IntEnum]) -> Variable:
+    return Variable(name, 8, description, show=lambda raw: flags_text(raw, flags))
+
+
+def _brake_position_text(raw: int) -> str:
+    names = {position.value: position.name.replace("_", " ").lower() for position in BrakePosition}
+    return f"position {names.get(raw & 15, raw & 15)}, EP brake kind {raw >> 4}"
+
+
+# Packet 31
+M_ATO_RTBRq = _effort("M_ATO_RTBRq", "Share of the available force asked for: traction if positive, else brake")
+M_ATO_TraBrRq = _percent("M_ATO_TraBrRq", "Train air brake asked for")
+M_ATO_LocoBrRq = _percent("M_ATO_LocoBrRq", "Locomotive air brake asked for")
+M_ATO_State = Variable("M_ATO_State", 8, "ATO state", codes=AtoState)
+Q_ATO_SupTB = _bits("Q_ATO_SupTB", "Traction and brake requests", Request)
+M_ATO_DoorLrel = _flag("M_ATO_DoorLrel", "Release the left doors")
+M_ATO_DoorRrel = _flag("M_ATO_DoorRrel", "Release the right doors")
+M_ATO_DoorLOp = _flag("M_ATO_DoorLOp", "Open the left doors")
+M_ATO_DoorROp = _flag("M_ATO_DoorROp", "Open the right doors")
+M_ATO_DoorLCl = _flag("M_ATO_DoorLCl", "Close the left doors")
+M_ATO_DoorRCl = _flag("M_ATO_DoorRCl", "Close the right doors")
+
+# Packet 32
+M_RST_TBsetVal = _effort("M_RST_TBsetVal", "Share of the available force that the train has set")
+M_RST_TraBrEff = _percent("M_RST_TraBrEff", "Effect of the train brake")
+M_RST_LocoBrEff = _percent("M_RST_LocoBrEff", "Effect of the locomotive brake")
+M_RST_FcurAva = _force("M_RST_FcurAva", "Traction force available at this speed")
+M_RST_FcurAvaDB = _force("M_RST_FcurAvaDB", "Dynamic brake force available at this speed")
+M_RST_FcurAvaSB = _force("M_RST_FcurAvaSB", "Service brake force available at this speed")
+Q_RST_DoorStat = _bits("Q_RST_DoorStat", "State of the doors", DoorStatus)
+Q_RST_SupTB = _bits("Q_RST_SupTB", "State of traction and brake", DriveStatus)
+Q_RST_BrakeStat = _bits("Q_RST_BrakeStat", "State of the brakes", BrakeStatus)
+M_RST_TBLpos = Variable("M_RST_TBLpos", 8, "Traction and brake lever", codes=Lever)
+M_RST_BLpos = Variable("M_RST_BLpos", 8, "Brake levers", codes=BrakeLevers)
+M_RST_SlipSlide = _bits("M_RST_SlipSlide", "Wheel slip and slide", SlipSlide)
+
+# Packet 33
+V_RST_Vmax = Variable("V_RST_Vmax", 32, "Highest speed possible now", unit="cm/s", special={0xFFFF_FFFF: "unknown"})
+M_RST_Fmax = _force("M_RST_Fmax", "Maximum traction force")
+M_RST_Pmax = Variable("M_RST_Pmax", 16, "Maximum traction power", unit="kW", special=_UNKNOWN)
+M_RST_FmaxDB = _force("M_RST_FmaxDB", "Maximum dynamic brake force")
+M_RST_PmaxDB = Variable("M_RST_PmaxDB", 16, "Maximum dynamic brake power", unit="kW", special=_UNKNOWN)
+M_RST_FmaxSB = _force("M_RST_FmaxSB", "Maximum service brake force")
+M_RST_TrnMass = Variable("M_RST_TrnMass", 16, "Train mass", unit="t", special=_UNKNOWN)
+Q_RST_BrPos = Variable("Q_RST_BrPos", 8, "Brake position (bits 0 to 3) and kind of EP brake", show=_brake_position_text)
+M_RST_LastRel = _percent("M_RST_LastRel", "Last release step of the air brake")
+M_RST_FirstBr = _percent("M_RST_FirstBr", "First application step of the air brake")
+M_RST_LastPossBr = _percent("M_RST_LastPossBr", "Last linear step of the air brake")
+M_RST_MinChang = _percent("M_RST_MinChang", "Smallest change of the air brake")
+M_RST_DirContr = Variable("M_RST_DirContr", 2, "Direction controller", codes=DirectionController)
+Q_RST_Cab1 = _flag("Q_RST_Cab1", "Cab 1 is active (our name for bit 4 of M_RST_21)", bits=1)
+Q_RST_Cab2 = _flag("Q_RST_Cab2", "Cab 2 is active (our name for bit 5 of M_RST_21)", bits=1)
+M_RST_BrForceHB = _force("M_RST_BrForceHB", "Holding brake force")
