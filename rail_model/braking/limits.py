@@ -97,7 +97,7 @@ class TargetCurves:
         """The SBD of an EoA, else the EBD."""
         self.permitted_foot = self._permitted_foot()
         """Where the permitted speed reaches the target speed; the displayed target distance runs to here."""
-        self.guidance = normal_service and BrakingCurve(normal_service, self.permitted_foot, target.speed)
+        self.guidance = BrakingCurve(normal_service, self.permitted_foot, target.speed) if normal_service else None
         """The GUI, if it is permitted and the train has a normal service model."""
 
     def limits(
