@@ -19,10 +19,12 @@ SHORTEST_BALISE_GAP = 12.0
 BALISES_BEFORE_STOP = (20.0, 150.0)
 """Odometry drifts with distance, so an accurate stop needs a last reference close to it."""
 BALISE_BEFORE_MARKER = 60.0
+AT_BORDER = 20.0
+"""A group up to this far from the border of a class B area is its border group."""
 
 
 def with_default_equipment(network: Network) -> tuple[Network, list[str]]:
-    """Add markers and balise groups if the network has none, and say what was added."""
+    """Add markers and balise groups if the network has none, groups at bare class B borders, and say what was added."""
     notes = []
     if not network.markers:
         network = network.revised(markers=tuple(_markers(network)))
@@ -37,6 +39,9 @@ def with_default_equipment(network: Network) -> tuple[Network, list[str]]:
             f"balise groups: {len(network.balise_groups)} placed, {distances} m before each stopping point, "
             f"{BALISE_BEFORE_MARKER:g} m before each marker and at most {LONGEST_BALISE_GAP:g} m apart"
         )
+    if border_groups := tuple(_missing_border_groups(network)):
+        network = network.revised(balise_groups=network.balise_groups + border_groups)
+        notes.append(f"balise groups: {len(border_groups)} placed at the borders of class B areas")
     return network, notes
 
 
@@ -86,6 +91,7 @@ def _balise_groups(network: Network) -> Iterator[BaliseGroup]:
 
 def _wanted_balises(network: Network, track: Track) -> Iterator[float]:
     """The most important come first, as they win where two would be too close."""
+    yield from _class_b_borders(network, track)
     for distance in BALISES_BEFORE_STOP:
         for platform in _platforms(network, track):
             for direction in Direction:
@@ -93,6 +99,22 @@ def _wanted_balises(network: Network, track: Track) -> Iterator[float]:
     for marker in network.markers:
         if marker.track == track.id:
             yield round(marker.position - marker.direction.sign * BALISE_BEFORE_MARKER)
+
+
+def _class_b_borders(network: Network, track: Track) -> list[float]:
+    borders = {border for area in network.class_b_areas for border in (area.start, area.end)}
+    return sorted(x for x in borders if track.covers(x) and network.extent.start < x < network.extent.end)
+
+
+def _missing_border_groups(network: Network) -> Iterator[BaliseGroup]:
+    """Each level transition needs a group at its border (SUBSET-026 5.10.1.4)."""
+    taken = {group.id for group in network.balise_groups}
+    ids = (number for number in count(1) if number not in taken)
+    for track in network.tracks:
+        for border in _class_b_borders(network, track):
+            on_track = (group for group in network.balise_groups if group.track == track.id)
+            if all(abs(group.position - border) > AT_BORDER for group in on_track):
+                yield BaliseGroup(id=next(ids), track=track.id, position=min(border, track.end - BALISE_SPACING))
 
 
 def _place(placed: list[float], wanted: Iterable[float]) -> None:

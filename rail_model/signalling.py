@@ -58,14 +58,34 @@ class SignallingPlan:
 
     def sections_under(self, path: Path, start: float, end: float) -> tuple[str, ...]:
         """The sections between two running positions of a path, in the order of travel."""
+        return tuple(self.entrances(path, start, end))
+
+    def entrances(self, path: Path, start: float, end: float) -> dict[str, float]:
+        """The same sections, each with the running position at which the path enters it."""
         low, high = sorted((path.chainage(start), path.chainage(end)))
-        found: list[str] = []
+        found: dict[str, float] = {}
         for track in path.track_ids:
             pieces = self.pieces[track]
             first = bisect_right(pieces, low, key=lambda piece: piece.end)
             last = bisect_left(pieces, high, key=lambda piece: piece.start)
-            found += [piece.section for piece in pieces[first:last]][:: path.direction.sign]
-        return tuple(dict.fromkeys(found))
+            for piece in pieces[first:last][:: path.direction.sign]:
+                found.setdefault(piece.section, min(path.running(piece.start), path.running(piece.end)))
+        return found
+
+    def sections_beside(self, marker: Marker) -> tuple[str, str]:
+        """The sections just before and just beyond a marker. At a buffer both are the same."""
+        pieces = self.pieces[marker.track]
+        cut = bisect_left(pieces, marker.position, key=lambda piece: piece.end)
+        below, above = pieces[cut].section, pieces[min(cut + 1, len(pieces) - 1)].section
+        if pieces[cut].end > marker.position:
+            above = below
+        return (below, above) if marker.direction is Direction.UP else (above, below)
+
+    def next_marker(self, track: str, direction: Direction, running_position: float) -> Marker | None:
+        """The first marker of a track that faces a train and is not behind it."""
+        markers = self._markers[track, direction]
+        ahead = bisect_left(markers, running_position, key=_running_position)
+        return markers[ahead] if ahead < len(markers) else None
 
     def routes_along(self, path: Path) -> list[Route]:
         """The routes that carry a train along a path, in order."""
@@ -98,13 +118,20 @@ def _running_position(marker: Marker) -> float:
     return marker.direction.sign * marker.position
 
 
-def _cut_into_sections(network: Network) -> dict[str, list[Piece]]:
-    cuts = {track.id: {track.start, track.end} for track in network.tracks}
+def _cuts(network: Network) -> dict[str, list[float]]:
+    """A marker right at the points leaves a piece of no length, so that their section ends at the marker."""
+    inner: dict[str, set[float]] = defaultdict(set)
     for marker in network.markers:
-        cuts[marker.track] |= {marker.position, marker.supervised_location}
+        track = network.track_by_id[marker.track]
+        at_buffers = {track.exit(way) for way in Direction if (track.id, way) not in network.points_at_exit}
+        inner[track.id] |= ({marker.position} - at_buffers) | ({marker.supervised_location} - {track.start, track.end})
+    return {track.id: sorted([track.start, *inner[track.id], track.end]) for track in network.tracks}
+
+
+def _cut_into_sections(network: Network) -> dict[str, list[Piece]]:
     pieces = {
-        track: [Piece(track, *ends, f"{track}/{number}") for number, ends in enumerate(pairwise(sorted(found)), 1)]
-        for track, found in cuts.items()
+        track: [Piece(track, *ends, f"{track}/{number}") for number, ends in enumerate(pairwise(cuts), 1)]
+        for track, cuts in _cuts(network).items()
     }
     joined_to: dict[str, str] = {}
 
