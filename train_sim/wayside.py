@@ -1,0 +1,74 @@
+"""Point machines, train detection and level crossings, as the interlocking sees them."""
+
+from dataclasses import dataclass
+
+from rail_model.actor import RBC, WAYSIDE, Actor, Address
+from rail_model.infrastructure import PointsPosition
+from rail_model.messages.trackside import CrossingDetected, MovePoints, PointsDetected, SectionDetected
+from train_sim.actions import SetCrossing, SetFriction
+from train_sim.ground import Ground
+
+POINTS_THROW_MS = 4000
+
+
+@dataclass(frozen=True, slots=True)
+class WheelsMoved:
+    """From a train: look at these sections again."""
+
+    sections: tuple[str, ...]
+
+
+class Wayside(Actor):
+    def __init__(self, ground: Ground) -> None:
+        super().__init__(WAYSIDE)
+        self.deadline_ms = 0
+        self._ground = ground
+        self._started = False
+        self._occupied: dict[str, bool] = {}
+        self._protected = {crossing.id: True for crossing in ground.network.level_crossings}
+        self._throws: dict[str, tuple[int, PointsPosition]] = {}
+
+    def receive(self, now_ms: int, sender: Address, payload: object) -> None:
+        match payload:
+            case WheelsMoved(sections):
+                self._detect(sections)
+            case MovePoints(points, position) if self._ground.points[points] is not position:
+                self._throws[points] = (now_ms + POINTS_THROW_MS, position)
+                self._lay(points, None)
+                self.deadline_ms = min(due for due, _ in self._throws.values())
+            case SetCrossing():
+                self._protected[payload.crossing] = payload.protected
+                self.send(RBC, CrossingDetected(payload.crossing, payload.protected))
+            case SetFriction():
+                self._ground.set_friction(payload, payload.friction)
+
+    def wake(self, now_ms: int) -> None:
+        if not self._started:
+            self._started = True
+            self._report_everything()
+        for points, (due, position) in list(self._throws.items()):
+            if due <= now_ms:
+                del self._throws[points]
+                self._lay(points, position)
+                self.report("points", points=points, position=position.value)
+        self.deadline_ms = min((due for due, _ in self._throws.values()), default=None)
+
+    def _report_everything(self) -> None:
+        self._detect(self._ground.plan.sections)
+        for points, position in self._ground.points.items():
+            self.send(RBC, PointsDetected(points, position))
+        for crossing, protected in self._protected.items():
+            self.send(RBC, CrossingDetected(crossing, protected))
+
+    def _detect(self, sections: tuple[str, ...]) -> None:
+        for section in sections:
+            occupied = bool(self._ground.occupants[section])
+            if occupied != self._occupied.get(section, False):
+                self.report("section", section=section, occupied=occupied)
+            if occupied != self._occupied.get(section):
+                self._occupied[section] = occupied
+                self.send(RBC, SectionDetected(section, occupied))
+
+    def _lay(self, points: str, position: PointsPosition | None) -> None:
+        self._ground.lay_points(points, position)
+        self.send(RBC, PointsDetected(points, position))
