@@ -8,10 +8,10 @@ here are ours, chosen to suit a multiple unit.
 from enum import StrEnum
 from typing import Annotated, Final, Literal, Self
 
-from pydantic import AfterValidator, Field, StrictInt, model_validator
+from pydantic import AfterValidator, Field, PlainSerializer, model_validator
 
 from rail_model.base import InconsistencyError, Model, require_unique
-from rail_model.step_tables import OR_ONE_VALUE, SpeedStep, ascending, shorthand
+from rail_model.step_tables import NUMBER, OR_ONE_VALUE, SpeedStep, ascending, shorthand
 from rail_model.units import ACCELERATION, DURATION, SHARE, Acceleration, Dimension, Duration, Share, within
 
 __all__ = ["BrakeData", "BrakePosition", "GammaBrakes", "LambdaBrakes", "ReducedBrakes", "SpecialBrake"]
@@ -41,7 +41,7 @@ class DecelerationStep(SpeedStep):
 
 
 class FactorStep(SpeedStep):
-    value: Annotated[float, Field(gt=0, le=1.5)]
+    value: Annotated[float, Field(gt=0, le=1.5), NUMBER]
 
 
 class GradientCorrectionStep(SpeedStep):
@@ -52,7 +52,7 @@ Decelerations = Annotated[tuple[DecelerationStep, ...], ascending(most=7), OR_ON
 Factors = Annotated[tuple[FactorStep, ...], ascending(most=7), OR_ONE_VALUE]
 GradientCorrections = Annotated[tuple[GradientCorrectionStep, ...], ascending(most=5), OR_ONE_VALUE]
 BrakeTime = Annotated[Duration, within(DURATION, 0, 60)]
-ConfidenceLevel = Annotated[StrictInt, Field(ge=0, le=HIGHEST_CONFIDENCE_LEVEL)]
+ConfidenceLevel = Annotated[int, Field(ge=0, le=HIGHEST_CONFIDENCE_LEVEL), NUMBER]
 """M_NVEBCL, which counts the nines: 0 is 50 %, 1 is 90 %, 2 is 99 %, and 9 is 99.9999999 %."""
 
 
@@ -88,7 +88,7 @@ class ReducedBrakes(Model):
     What is not given is as for the whole train.
     """
 
-    without: Annotated[frozenset[SpecialBrake], Field(min_length=1)]
+    without: Annotated[frozenset[SpecialBrake], Field(min_length=1), PlainSerializer(sorted, when_used="json")]
     emergency_deceleration: Decelerations | None = None
     service_deceleration: Decelerations | None = None
     normal_service_deceleration: Decelerations | None = None

@@ -11,7 +11,7 @@ from pydantic import Field, model_validator
 
 from rail_model.base import InconsistencyError, Model
 from rail_model.brake_data import HIGHEST_CONFIDENCE_LEVEL, ConfidenceLevel
-from rail_model.step_tables import OR_ONE_VALUE, EtcsSpeed, SpeedStep, Step, ascending
+from rail_model.step_tables import NUMBER, OR_ONE_VALUE, EtcsSpeed, SpeedStep, Step, ascending
 from rail_model.units import ACCELERATION, DURATION, KMH, LENGTH, Acceleration, Duration, Length, within
 
 __all__ = ["ContactReaction", "NationalValues"]
@@ -20,8 +20,8 @@ _Distance = Annotated[Length, within(LENGTH, 0, 327_670)]
 _DistanceOrInfinite = Annotated[Length, within(LENGTH, 0, 327_660)] | None
 _AdhesionLimit = Annotated[Acceleration, within(ACCELERATION, 0, 3)] | None
 _Pivot = Annotated[Acceleration, within(ACCELERATION, 0, 3.15)]
-_Kv = Annotated[float, Field(ge=0, le=2.54)]
-_KrOrKt = Annotated[float, Field(ge=0, le=1.55)]
+_Kv = Annotated[float, Field(ge=0, le=2.54), NUMBER]
+_KrOrKt = Annotated[float, Field(ge=0, le=1.55), NUMBER]
 
 
 class ContactReaction(StrEnum):
@@ -86,7 +86,7 @@ class NationalValues(Model):
     a_nvmaxredadh3: _AdhesionLimit = 0.7
     """For freight trains."""
     q_nvlocacc: Annotated[Length, within(LENGTH, 0, 63)] = 12.0
-    m_nvavadh: Annotated[float, Field(ge=0, le=1)] = 0.0
+    m_nvavadh: Annotated[float, Field(ge=0, le=1), NUMBER] = 0.0
     """The adhesion that can be counted on, from wet (0) to dry (1)."""
     m_nvebcl: ConfidenceLevel = HIGHEST_CONFIDENCE_LEVEL
     m_nvkvint_freight: Annotated[tuple[KvStep, ...], ascending(most=5), OR_ONE_VALUE] = (KvStep(value=0.7),)

@@ -3,12 +3,22 @@
 from collections.abc import Callable, Sequence
 from typing import Annotated, Any, Final, TypeVar
 
-from pydantic import AfterValidator, ValidationError, ValidatorFunctionWrapHandler, WrapValidator
+from pydantic import AfterValidator, BeforeValidator, ValidationError, ValidatorFunctionWrapHandler, WrapValidator
 
 from rail_model.base import InconsistencyError, Model
 from rail_model.units import KMH, SPEED, Speed, within
 
 EtcsSpeed = Annotated[Speed, within(SPEED, 0, 600 * KMH)]
+
+
+def _refuse_truth_value(given: object) -> object:
+    if isinstance(given, bool):
+        raise ValueError(f"expected a number, found {str(given).lower()}")
+    return given
+
+
+NUMBER: Final = BeforeValidator(_refuse_truth_value)
+"""For a value without a unit, where pydantic would read `true` as 1."""
 
 
 class Step(Model):

@@ -143,8 +143,10 @@ class _Translation(Document):
             for key, value in values.items():
                 if key not in keys:
                     self._refuse_at((section, key), f"unknown key{suggestion(key, list(keys))}")
-                if value or key not in _UNUSED.get(str(values.get("target")), ()):
+                if key not in _UNUSED.get(str(values.get("target")), ()):
                     self._translate((section, key), value, *keys[key])
+                elif value:
+                    self._refuse_at((section, key), f"expected 0 or null for {values['target']}, found {value!r}")
         self._require(("train",), self.data["train"], _REQUIRED[self.data["train"]["type"]])
         return self.validate(Study, self.translated)
 

@@ -155,6 +155,7 @@ def test_a_wrong_study_gets_one_message(run, old, new, message):
         ("train", "lenght_m", 5, "unknown key; did you mean 'length_m'"),
         ("train", "type", "lambda", "train: the key 'brake_percentage' is missing"),
         ("track", "target", ["EOA"], "track.target: expected 'EOA_SvL' or 'LOA_MRSP'"),
+        ("track", "target_speed_kmh", 40, "track.target_speed_kmh: expected 0 or null for EOA_SvL, found 40"),
         ("track", "brake_inhibition", True, "track.brake_inhibition: expected False"),
         ("national_values", "M_NVEBCL", 12, "national_values.M_NVEBCL: expected less than or equal to 9"),
     ],

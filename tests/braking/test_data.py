@@ -37,6 +37,7 @@ def test_brakes_survive_a_file(brakes):
         ({"emergency_deceleration": steps(*((speed, 1) for speed in range(8)))}, "1 to 7 steps"),
         ({"service_deceleration": steps((5, 1))}, "must start at 0"),
         ({"service_deceleration": steps((0, 1), (20, 1), (20, 0.9))}, "higher than in the step before"),
+        ({"k_wet": True}, "expected a number, found true"),
         ({"k_dry": 80}, "less than or equal to 1.5"),
         ({"k_dry": [{"level": 4, "factor": 0.8}]}, "must end with level 9"),
         ({"k_dry": [{"level": 9, "factor": 0.8}, {"level": 4, "factor": 0.9}]}, "higher than the level before"),
@@ -56,6 +57,11 @@ def test_brake_percentage_stays_within_the_conversion_model(percentage):
         LambdaBrakes(brake_percentage=percentage)
 
 
+def test_special_brakes_are_written_in_one_order():
+    brakes = PLAIN.revised(reduced=[{"without": ["regenerative", "eddy-current", "magnetic-shoe"]}])
+    assert brakes.model_dump(mode="json")["reduced"][0]["without"] == ["eddy-current", "magnetic-shoe", "regenerative"]
+
+
 def test_national_values_survive_a_file():
     values = NationalValues(d_nvroll=None, t_nvcontact=30, m_nvkrint=steps((0, 0.9), (400, 1)))
     assert NationalValues.model_validate(values.model_dump(mode="json"), context=FROM_FILE) == values
@@ -70,6 +76,10 @@ def test_national_values_survive_a_file():
         {"a_nvmaxredadh2": 3.05},
         {"m_nvavadh": 1.05},
         {"m_nvebcl": 10},
+        {"m_nvebcl": True},
+        {"m_nvavadh": True},
+        {"m_nvktint": False},
+        {"m_nvkvint_passenger": True},
         {"m_nvkvint_freight": 2.56},
         {"m_nvkrint": steps((0, 1), (2800, 1))},
         {"a_nvp12": 1.0, "a_nvp23": 0.9},
