@@ -39,6 +39,14 @@ class Codec:
     def __repr__(self) -> str:
         return f"codec({self.kind!r}, version={self.version!r}, profile={self.profile!r})"
 
+    def with_layout(self, layout: Layout, *, profile: str) -> "Codec":
+        """The same codec for a corrected declaration. A subclass overrides this to take profile files."""
+        if layout is self.layout:
+            return self
+        if type(self) is not Codec:
+            raise LayoutError(f"{profile}: a profile file cannot correct {self.kind}")
+        return Codec(self.kind, layout, version=self.version, profile=profile)
+
     def decode(self, data: bytes) -> Value:
         """The value of one packet. Spare values, wrong lengths and wrong CRCs raise `PacketError`."""
         try:

@@ -8,6 +8,7 @@ import os
 from collections.abc import Mapping
 from functools import cache
 from importlib import import_module
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from protocol.coding import Codec
@@ -49,7 +50,7 @@ KINDS: Mapping[str, Kind] = {
 def codec(kind: str, *, version: str | None = None, profile: str | os.PathLike[str] | None = None) -> Codec:
     """The codec of a kind of data, in an ETCS system `version` such as ``"2.1"`` and a `profile` such as ``"ktcs"``.
 
-    Raises `LayoutError` if there is none.
+    A `profile` that is not built in is the path of a profile file. Raises `LayoutError` if there is no such codec.
     """
     if kind not in KINDS:
         raise LayoutError(f"unknown kind {kind!r}; the kinds are {', '.join(KINDS)}")
@@ -57,9 +58,15 @@ def codec(kind: str, *, version: str | None = None, profile: str | os.PathLike[s
     if version is not None and version not in entry.versions:
         known = f"its versions are {', '.join(entry.versions)}" if entry.versions else "only ETCS kinds have one"
         raise LayoutError(f"{kind} has no version {version!r}; {known}")
-    if profile is not None and profile not in entry.profiles:
-        raise LayoutError(f"{kind} has no profile {profile!r}")
-    return _built_in(kind, version or entry.default_version, profile or next(iter(entry.profiles), None))
+    version = version or entry.default_version
+    if profile is None or (isinstance(profile, str) and profile in entry.profiles):
+        return _built_in(kind, version, profile or next(iter(entry.profiles), None))
+    if not os.path.isfile(profile):  # noqa: PTH113 (unlike pathlib, it takes any string without raising)
+        known = f" ({', '.join(entry.profiles)})" if entry.profiles else ""
+        raise LayoutError(f"profile {os.fspath(profile)!r} is neither built in for {kind}{known} nor a file")
+    from protocol.profiles.loading import corrected_codec  # late: pydantic is slow to import
+
+    return corrected_codec(kind, version, Path(profile))
 
 
 @cache

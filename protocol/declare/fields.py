@@ -137,10 +137,12 @@ class Crc(Derived):
 class Bitset(Node):
     """One word whose members are listed from its least significant bit up, as on-board interfaces number them."""
 
-    def __init__(self, label: str, *members: Variable | Spare, little_endian: bool = False) -> None:
+    def __init__(self, label: str, *members: Node, little_endian: bool = False) -> None:
         super().__init__()
         self.label = label
-        self.members = members
+        self.members = tuple(m for m in members if isinstance(m, Spare) or (isinstance(m, Variable) and not m.signed))
+        if not members or len(self.members) < len(members):
+            raise LayoutError(f"{label}: a bit set holds unsigned variables and spare bits, without conditions")
         self.little_endian = little_endian
 
     @property

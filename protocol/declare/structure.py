@@ -103,6 +103,8 @@ class Repeat(Node):
 
     def _parse(self, stream: BitStream, context: Scope, path: str) -> list[Value]:
         count = self.count._parse(stream, context, path)
+        if stream.listing:
+            stream.fields[-1] = stream.fields[-1]._replace(meaning=self.name.replace("_", " "))
         return [self.item._parse(stream, context, _item(path, self.name, index)) for index in range(count)]
 
     def _build(self, obj: Any, stream: BitStream, context: Scope, path: str) -> Any:

@@ -96,6 +96,7 @@ def _journey_profile(ktcs: bool) -> tuple[Node, ...]:
     )
 
 
+# The implementation behind `ktcs` leaves out V_DIFF for Q_DIFF 0. That is taken as its bug and not followed.
 _CATEGORY_SPEEDS = Repeat(
     "category_speeds", v.N_ITER, v.Q_DIFF, When(this.Q_DIFF == 0, v.NC_CDDIFF, otherwise=[v.NC_DIFF]), v.V_DIFF
 )

@@ -1,0 +1,1 @@
+"""What `atolab decode` and `atolab encode` are made of: pasted input, listings and JSON lines."""
