@@ -74,7 +74,7 @@ class Document:
     @cached_property
     def _root(self) -> yaml.Node | None:
         try:
-            root: yaml.Node | None = yaml.compose(self.text.replace("\t", " "), _Loader)
+            root: yaml.Node | None = yaml.compose(self.text.replace("\t", " "), Loader)
         except yaml.YAMLError:
             return None
         return root
@@ -98,7 +98,7 @@ def suggestion(given: object, known: list[str], cutoff: float = 0.6) -> str:
     return f"; did you mean {close[0]!r}?" if close else ""
 
 
-class _Loader(yaml.SafeLoader):
+class Loader(yaml.SafeLoader):
     """YAML 1.2 scalars, so that `no`, `08:30` and `0123` stay text, and no key twice."""
 
     yaml_implicit_resolvers: ClassVar[dict[Any, Any]] = {}  # type: ignore[misc]
@@ -122,7 +122,7 @@ for _tag, _pattern in {
     "float": r"[-+]?(?:(?:[0-9]+\.[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|[0-9]+[eE][-+]?[0-9]+)",
     "merge": "<<",
 }.items():
-    _Loader.add_implicit_resolver(f"tag:yaml.org,2002:{_tag}", re.compile(f"^(?:{_pattern})$"), None)
+    Loader.add_implicit_resolver(f"tag:yaml.org,2002:{_tag}", re.compile(f"^(?:{_pattern})$"), None)
 
 
 def _read_text(path: Path) -> str:
@@ -173,7 +173,7 @@ def _parse_json(path: Path, text: str) -> Any:
 def _parse_yaml(path: Path, text: str) -> Any:
     loader = None
     try:
-        loader = _Loader(text)
+        loader = Loader(text)
         root = loader.get_single_node()
         _check_size(path, root)
         return None if root is None else loader.construct_document(root)

@@ -14,7 +14,7 @@ class Balise(NamedTuple):
     position: float
     """A running position."""
     group: BaliseGroup
-    index: int
+    n_pig: int
 
 
 class Footprint:
@@ -62,9 +62,9 @@ class Footprint:
         self.path = path
         self.balises = sorted(
             (
-                Balise(path.running(position), group, index)
+                Balise(path.running(position), group, n_pig)
                 for group in path.balise_groups
-                for index, position in enumerate(group.positions)
+                for n_pig, position in enumerate(group.positions)
             ),
             key=lambda balise: balise.position,
         )

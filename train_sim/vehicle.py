@@ -162,7 +162,7 @@ class Vehicle(Actor):
         antenna = footprint.front - self._antenna
         for balise in footprint.balises_between(antenna, antenna + distance):
             before = balise.position - antenna
-            telegram = footprint.ground.telegrams[balise.group.id][balise.index]
+            telegram = footprint.ground.telegrams[balise.group.id][balise.n_pig]
             passed_ms = now_ms - round(STEP_MS * (1 - before / distance))
             reading = self._odometer(footprint.front + before, self._travelled + abs(before))
             self.send(self._addresses.etcs, BalisePassage(Interface.BALISE, telegram, passed_ms, *reading))

@@ -1,0 +1,117 @@
+"""Sets up the actors of a scenario, connects them and records what passes between them."""
+
+from collections.abc import Callable
+from contextlib import ExitStack
+from pathlib import Path
+from random import Random
+
+from ato_ob import AtoOnboard
+from ato_ts import AtoTrackside
+from atolab.outcome import Judge, Outcome
+from atolab.scenario.model import Scenario, TrainSetup
+from atolab.simulation.director import DIRECTOR, Director
+from atolab.simulation.radio import SYSTEMS, RadioNetwork
+from atolab.simulation.runtime import Runtime
+from atolab.trace import EventRecord, TraceWriter
+from etcs_stub.onboard import EtcsOnboard
+from etcs_stub.trackside import Trackside, program_balises
+from rail_model.actor import Actor, Address, Event, Packet, TrainAddresses
+from tms_stub import TrafficManagement
+from train_sim import Ground, Vehicle, Wayside
+
+TRACKSIDE_LEAD_MS = 1000
+"""The trackside starts this long before the first train."""
+BENCH: Address = "bench"
+
+
+def simulate(scenario: Scenario, trace: str | Path | None = None) -> Outcome:
+    """Run a scenario to its end and judge it. `trace` names a new file to record it in."""
+    return Bench(scenario).run(trace)
+
+
+class Bench:
+    """One run of a scenario. Before it, an actor can be replaced and observers added."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario = scenario.equipped()
+        self.observers: list[Callable[[EventRecord], None]] = []
+        """Each is called with every event, the true motion included."""
+        network, timetable = scenario.network, scenario.timetable
+        self._start_ms = min(map(self._power_up_ms, scenario.setups.values())) - TRACKSIDE_LEAD_MS
+        self._runtime = Runtime(self, self._start_ms)
+        self._trace: TraceWriter | None = None
+        self._judge = Judge(scenario, self._start_ms)
+        ground = Ground(network, program_balises(network))
+        self.place(Wayside(ground))
+        self.place(Trackside(network))
+        for area in network.ato_areas:
+            self.place(AtoTrackside(network, area, profile=scenario.radio.profile))
+        self.place(TrafficManagement(network, timetable))
+        vehicles = {number: self._add_train(setup, ground) for number, setup in scenario.setups.items()}
+        self._radio = RadioNetwork(scenario, vehicles)
+        self._director = Director(scenario, self._radio)
+        self.place(self._director)
+
+    def actor(self, address: Address) -> Actor:
+        return self._runtime.actors[address]
+
+    def place(self, actor: Actor) -> None:
+        """Add an actor, or put it in the place of the one at its address."""
+        self._runtime.add(actor)
+
+    def run(self, trace: str | Path | None = None) -> Outcome:
+        timetable, runtime = self.scenario.timetable, self._runtime
+        last_arrival = max(service.last_arrival for service in timetable.services)
+        with ExitStack() as stack:
+            if trace is not None:
+                self._trace = stack.enter_context(TraceWriter(Path(trace), self.scenario, self._start_ms))
+            runtime.run(timetable.utc_ms(last_arrival + self.scenario.limits.overtime), self._judge.all_ended)
+            self.observe(runtime.now_ms, BENCH, Event("end_of_run", {}))
+        return self._judge.outcome()
+
+    def carry(self, now_ms: int, sender: Address, receiver: Address, packet: Packet) -> int | None:
+        interface = packet.interface
+        delay_ms = self._radio.delay_ms(now_ms, sender, receiver, interface) if interface in SYSTEMS else 0
+        if self._trace is not None:
+            self._trace.packet(now_ms - self._start_ms, sender, receiver, packet, delay_ms is None)
+        return delay_ms
+
+    def observe(self, now_ms: int, sender: Address, event: Event) -> None:
+        record = EventRecord(now_ms - self._start_ms, sender, *event)
+        if self._trace is not None:
+            self._trace.event(record)
+        self._judge.observe(record)
+        for observer in self.observers:
+            observer(record)
+        if self._director.awaits(sender, event):
+            self._runtime.post(now_ms, sender, DIRECTOR, event)
+
+    def _power_up_ms(self, setup: TrainSetup) -> int:
+        departure = self.scenario.itineraries[setup.number].service.first_departure
+        return self.scenario.timetable.utc_ms(departure) - round(setup.preparation * 1000)
+
+    def _add_train(self, setup: TrainSetup, ground: Ground) -> Vehicle:
+        scenario, network = self.scenario, self.scenario.network
+        addresses, train = TrainAddresses.of(setup.number), scenario.train(setup.number)
+        itinerary = scenario.itineraries[setup.number]
+        vehicle = Vehicle(
+            addresses,
+            train,
+            ground,
+            itinerary,
+            scenario.timetable,
+            power_up_ms=self._power_up_ms(setup),
+            deviation=setup.errors.draw(Random(f"{scenario.seed}/{setup.number}")),
+            style=setup.driver,
+        )
+        stored = vehicle.stored_position() if setup.position_known else None
+        start = vehicle.footprint.chainage
+        home = min(network.ato_areas, key=lambda area: max(area.start - start, start - area.end))
+        self.place(vehicle)
+        self.place(
+            EtcsOnboard(
+                addresses, setup.engine or 0, train, stored_position=stored, national_values=network.national_values
+            )
+        )
+        self.place(AtoOnboard(addresses, train, (network.nid_c, home.id), profile=scenario.radio.profile))
+        return vehicle

@@ -1,0 +1,73 @@
+"""Watches a run and makes the scenario's events happen."""
+
+from collections import defaultdict
+from heapq import heappop, heappush
+
+from atolab.scenario.events import CutRadio, Trigger
+from atolab.scenario.model import Scenario
+from atolab.simulation.radio import RadioNetwork
+from rail_model.actor import TMS, WAYSIDE, Actor, Address, Event, TrainAddresses
+from train_sim.actions import AnyCabAction, AnyGroundAction
+
+DIRECTOR: Address = "scenario"
+_TELLING_EVENTS = {"motion", "standstill", "ato_state", "etcs_mode"}
+
+
+class Director(Actor):
+    """It receives the events that it `awaits`."""
+
+    def __init__(self, scenario: Scenario, radio: RadioNetwork) -> None:
+        super().__init__(DIRECTOR)
+        self._scenario = scenario
+        self._radio = radio
+        self._due: list[tuple[int, int]] = []
+        self._waiting: dict[Address, list[int]] = defaultdict(list)
+        for index, event in enumerate(scenario.events):
+            when = event.when
+            if when.time is not None:
+                self._fire(scenario.timetable.utc_ms(when.time), index)
+            elif when.train is not None:
+                ato, etcs, vehicle = TrainAddresses.of(when.train)
+                self._waiting[ato if when.ato_state else etcs if when.etcs_mode else vehicle].append(index)
+
+    def awaits(self, sender: Address, event: Event) -> bool:
+        return event.kind in _TELLING_EVENTS and bool(self._waiting.get(sender))
+
+    def receive(self, now_ms: int, sender: Address, payload: object) -> None:
+        if isinstance(payload, Event):
+            for index in list(self._waiting[sender]):
+                if self._holds(self._scenario.events[index].when, payload):
+                    self._waiting[sender].remove(index)
+                    self._fire(now_ms, index)
+
+    def wake(self, now_ms: int) -> None:
+        while self._due and self._due[0][0] <= now_ms:
+            index = heappop(self._due)[1]
+            action = self._scenario.events[index].do
+            self.report("action", index=index, **action.model_dump(mode="json", exclude_none=True))
+            if isinstance(action, CutRadio):
+                self._radio.cut(now_ms, action)
+            elif isinstance(action, AnyCabAction):
+                self.send(TrainAddresses.of(action.train).vehicle, action)
+            else:
+                self.send(WAYSIDE if isinstance(action, AnyGroundAction) else TMS, action)
+        self.deadline_ms = self._due[0][0] if self._due else None
+
+    def _fire(self, now_ms: int, index: int) -> None:
+        heappush(self._due, (now_ms + round(self._scenario.events[index].after * 1000), index))
+        self.deadline_ms = self._due[0][0]
+
+    def _holds(self, when: Trigger, event: Event) -> bool:
+        details = event.details
+        if when.ato_state or when.etcs_mode:
+            return (details.get("state"), details.get("mode")) == (when.ato_state, when.etcs_mode)
+        position = details["position"]
+        assert isinstance(position, float | int)
+        if when.passes is not None:
+            path = self._scenario.itineraries[when.train or ""].path
+            return path.running(position) >= path.running(when.passes)
+        platforms = self._scenario.network.station_by_name[when.stops_at or ""].platforms
+        length = self._scenario.train(when.train or "").length
+        sign = self._scenario.itineraries[when.train or ""].path.direction.sign
+        alongside = any(p.covers(position) or p.covers(position - sign * length) for p in platforms)
+        return event.kind == "standstill" and alongside

@@ -1,0 +1,91 @@
+"""The scheduler: wakes actors at their deadlines and carries their deliveries, on simulated time."""
+
+from collections import deque
+from collections.abc import Callable
+from heapq import heappop, heappush
+from itertools import count
+from typing import Protocol
+
+from rail_model.actor import Actor, Address, Event, Packet
+
+MOST_WAKES_AT_ONE_TIME = 1_000_000
+_WAKE = object()
+
+
+class World(Protocol):
+    """What lies between the actors, and watches them."""
+
+    def carry(self, now_ms: int, sender: Address, receiver: Address, packet: Packet) -> int | None:
+        """How long the packet takes, or None if it is lost."""
+
+    def observe(self, now_ms: int, sender: Address, event: Event) -> None: ...
+
+
+class Runtime:
+    """Whatever is due at the same time happens in the order in which it was scheduled, so a run repeats exactly."""
+
+    def __init__(self, world: World, start_ms: int) -> None:
+        self.now_ms = start_ms
+        self.actors: dict[Address, Actor] = {}
+        self._world = world
+        self._order = count()
+        self._agenda: list[tuple[int, int, Address, Address, object]] = []
+        self._at_once: deque[tuple[Address, Address, object]] = deque()
+        self._deadlines: dict[Address, int | None] = {}
+
+    def add(self, actor: Actor) -> None:
+        """An actor takes the place of any other at its address."""
+        self.actors[actor.address] = actor
+        self._deadlines[actor.address] = None
+        self._schedule_wake(actor)
+
+    def post(self, time_ms: int, sender: Address, receiver: Address, payload: object) -> None:
+        heappush(self._agenda, (max(time_ms, self.now_ms), next(self._order), sender, receiver, payload))
+
+    def run(self, until_ms: int, finished: Callable[[], bool] = lambda: False) -> None:
+        """Go on until that time, or until `finished` holds when the time is about to advance."""
+        agenda, actors, deadlines, at_once = self._agenda, self.actors, self._deadlines, self._at_once
+        wakes = 0
+        while agenda and agenda[0][0] <= until_ms:
+            if agenda[0][0] != self.now_ms:
+                if finished():
+                    return
+                self.now_ms, wakes = agenda[0][0], 0
+            now_ms, _, sender, receiver, payload = heappop(agenda)
+            if payload is not _WAKE:
+                at_once.append((sender, receiver, payload))
+            elif (deadline := deadlines[receiver]) is not None and deadline <= now_ms:
+                if (wakes := wakes + 1) > MOST_WAKES_AT_ONE_TIME:
+                    raise RuntimeError(f"{receiver} does not move its deadline on")
+                deadlines[receiver] = None
+                actors[receiver].wake(now_ms)
+                self._collect(actors[receiver])
+            while at_once:
+                sender, receiver, payload = at_once.popleft()
+                if (actor := actors.get(receiver)) is not None:
+                    actor.receive(now_ms, sender, payload)
+                    if actor.outbox or actor.events or actor.deadline_ms != deadlines[receiver]:
+                        self._collect(actor)
+        self.now_ms = max(self.now_ms, until_ms)
+
+    def _collect(self, actor: Actor) -> None:
+        now_ms, sender, world = self.now_ms, actor.address, self._world
+        if actor.events:
+            for event in actor.events:
+                world.observe(now_ms, sender, event)
+            actor.events.clear()
+        for receiver, payload in actor.outbox:
+            delay_ms = world.carry(now_ms, sender, receiver, payload) if isinstance(payload, Packet) else 0
+            if delay_ms == 0:
+                self._at_once.append((sender, receiver, payload))
+            elif delay_ms is not None:
+                self.post(now_ms + delay_ms, sender, receiver, payload)
+        actor.outbox.clear()
+        self._schedule_wake(actor)
+
+    def _schedule_wake(self, actor: Actor) -> None:
+        deadline, address = actor.deadline_ms, actor.address
+        if deadline != self._deadlines[address]:
+            self._deadlines[address] = deadline
+            if deadline is not None:
+                heappush(self._agenda, (max(deadline, self.now_ms), next(self._order), address, address, _WAKE))
