@@ -97,7 +97,7 @@ def breakpoints(road: Road, task: Task) -> Floats:
 def pilot_positions(breaks: Floats) -> Floats:
     """Even intervals, good enough to see where the train is slow."""
     counts = np.ceil((breaks[1:] - breaks[:-1]) * (PILOT_INTERVALS / (breaks[-1] - breaks[0])))
-    return _subdivided(breaks, counts)
+    return subdivided(breaks, counts)
 
 
 def graded_positions(breaks: Floats, pilot: Floats, speeds: Floats, count: float) -> Floats:
@@ -111,7 +111,7 @@ def graded_positions(breaks: Floats, pilot: Floats, speeds: Floats, count: float
     measure = np.concatenate(([0.0], np.cumsum(weights)))
     at_breaks = measure[np.searchsorted(pilot, breaks)]
     counts = np.ceil((at_breaks[1:] - at_breaks[:-1]) * (count / measure[-1]))
-    wanted = _subdivided(at_breaks, counts)
+    wanted = subdivided(at_breaks, counts)
     cell = np.searchsorted(measure[1:-1], wanted, side="right")
     share = (wanted - measure[cell]) / weights[cell]
     positions: Floats = pilot[cell] + share * durations[cell] * (speeds[cell] + share * gains[cell] / 2)
@@ -119,7 +119,7 @@ def graded_positions(breaks: Floats, pilot: Floats, speeds: Floats, count: float
     return positions
 
 
-def _subdivided(edges: Floats, counts: Floats) -> Floats:
+def subdivided(edges: Floats, counts: Floats) -> Floats:
     """Cut the stretch between each edge and the next into its count of equal parts."""
     indices = np.concatenate(([0.0], np.cumsum(counts)))
     return np.asarray(np.interp(np.arange(indices[-1] + 1), indices, edges))

@@ -1,15 +1,16 @@
-"""From a task to a plan: the grid, the fastest run, and then the cheapest."""
+"""From a task to a plan: the grid, the fastest run, then the cheapest, and a finer grid if that pays."""
 
 import math
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
-from ato_ob.planner.grid import Constants, Grid, breakpoints, graded_positions, pilot_positions
+from ato_ob.planner.grid import Constants, Grid, breakpoints, graded_positions, pilot_positions, subdivided
 from ato_ob.planner.model import Floats, Outcome, Plan, PlanningError, Polyline, Road, Task, Vehicle
-from rail_model.units import KMH
+from ato_ob.planner.profile import Profile
+from rail_model.units import KMH, KWH
 
-DEFAULT_INTERVALS = 300
 LOWEST_SPEED = 1.0
 """A plan goes no slower than this between its ends, and arrives early instead."""
 HALT_SPEED = 0.2
@@ -18,20 +19,29 @@ SPEED_TOLERANCE = 1 * KMH
 """How far under its speed a waypoint may be passed."""
 
 _SHORTEST_RUN = 0.01
-_NO_TIME_TO_SPARE = 0.005
-_LATENESS_PRICE = 1e4
-_WAYPOINT_PRICE = 200.0
-_EARLINESS_PRICE = 30.0
-_GAP_PER_METRE = 4e-7
+_NO_TIME_TO_SPARE = 0.002
+_RELATIVE_ALLOWANCE, _ABSOLUTE_ALLOWANCE = 6e-4, 0.006 * KWH
+_GAP_PER_METRE = 2e-7
+# What a second costs in J/kg when a time limit is broken. Keeping one usually costs under 10.
+_LATENESS_PRICE, _WAYPOINT_PRICE, _EARLINESS_PRICE = 1e4, 200.0, 30.0
 
 
-def plan_run(road: Road, vehicle: Vehicle, task: Task, intervals: float = DEFAULT_INTERVALS) -> Plan:
-    """The run of least net energy that keeps the task's times, or else misses them by the least.
+class _Solution(NamedTuple):
+    outcome: Outcome
+    profile: Profile
+    shortest_time: float
+    iterations: int = 0
+    price: float = _WAYPOINT_PRICE
 
-    Raises `PlanningError` if the train cannot make the run at all.
+
+def plan_run(road: Road, vehicle: Vehicle, task: Task, *, intervals: float = 300, refinements: int = 2) -> Plan:
+    """The run of least net energy that keeps the task's times, or else misses them by little.
+
+    The grid starts with about `intervals`. It is refined up to `refinements` times, while it is estimated to waste
+    more than 0.06 % of the energy plus 0.006 kWh. Raises `PlanningError` if the train cannot make the run at all.
     """
     prepare()
-    return _plan(road, vehicle, task, intervals)
+    return _plan(road, vehicle, task, intervals, refinements)
 
 
 @cache
@@ -41,105 +51,113 @@ def prepare() -> None:
 
     level = Road.of({}, Polyline(np.zeros(1), np.zeros(1)))
     vehicle = Vehicle(1.0, 9.0, 0.01, 0.0, 0.0, 1.0, 10.0, 0.9, 1.0, 10.0, 0.7, 1.0, 1.0, 30.0)
-    announcing_compilation(lambda: _plan(level, vehicle, Task(0.0, 1000.0, 100.0), 10))
+    announcing_compilation(lambda: _plan(level, vehicle, Task(0.0, 1000.0, 100.0), 10, 0))
 
 
-def _plan(road: Road, vehicle: Vehicle, task: Task, intervals: float) -> Plan:
+def _plan(road: Road, vehicle: Vehicle, task: Task, intervals: float, refinements: int) -> Plan:
     if not task.end - task.start >= _SHORTEST_RUN:
         raise PlanningError(f"the end, {task.end:g} m, must lie beyond the start, {task.start:g} m")
     train = Constants.of(vehicle)
     breaks = breakpoints(road, task)
     pilot = Grid.of(road, vehicle, pilot_positions(breaks))
-    speeds = np.sqrt(2 * _fastest(pilot, train, task._replace(lenient=True)))
-    grid = Grid.of(road, vehicle, graded_positions(breaks, pilot.positions, speeds, intervals))
-    fastest = _fastest(grid, train, task)
-    times = _times(grid, np.sqrt(2 * fastest))
-    shortest = float(times[-1])
+    speeds = np.sqrt(2 * _fastest(pilot, train, _ceiling(pilot, task), task._replace(lenient=True)))
+    best = _solve(Grid.of(road, vehicle, graded_positions(breaks, pilot.positions, speeds, intervals)), train, task)
 
-    waits = any(point.earliest > times[grid.index(point.position)] for point in task.waypoints)
-    if task.time <= shortest + _NO_TIME_TO_SPARE and not waits:
-        return _as_plan(Outcome.FASTEST, grid, train, vehicle, fastest, shortest)
-    energy, iterations = _cheapest(grid, train, task, fastest, times)
+    for _ in range(refinements):
+        allowance = _RELATIVE_ALLOWANCE * abs(best.profile.energies.sum()) + _ABSOLUTE_ALLOWANCE / vehicle.inertia
+        parts = best.profile.parts(best.price, allowance)
+        if parts.max() == 1 and best.outcome is not Outcome.FALLBACK:
+            break
+        finer = _solve(Grid.of(road, vehicle, subdivided(best.profile.grid.positions, parts)), train, task)
+        if finer.outcome is Outcome.FALLBACK:
+            break
+        best = finer
+
+    run = best.profile
+    forces, energy = run.forces * vehicle.inertia, float(run.energies.sum()) * vehicle.inertia
+    return Plan(
+        best.outcome, run.grid.positions, run.speeds, run.times, forces, energy, best.shortest_time, best.iterations
+    )
+
+
+def _solve(grid: Grid, train: Constants, task: Task) -> _Solution:
+    from ato_ob.planner.solver import TimeLimits, minimise_energy
+
+    ceiling = _ceiling(grid, task)
+    fastest = Profile(grid, train, _fastest(grid, train, ceiling, task))
+    limits = _time_limits(fastest, task)
+    if task.time <= fastest.time + _NO_TIME_TO_SPARE and all(sign > 0 for _, sign, _, _ in limits):
+        return _Solution(Outcome.FASTEST, fastest, fastest.time)
+
+    points, *columns = zip(*limits, strict=True)
+    time_limits = TimeLimits(np.array(points, np.int64), *(np.array(column, float) for column in columns))
+    floor = _floor(fastest, task)
+    kinetic = _first_guess(fastest, floor, pace=min(fastest.time / max(task.time, fastest.time), 0.99))
+    gap = _GAP_PER_METRE * (task.end - task.start + 2000)
+    iterations, price = minimise_energy(grid.intervals, train, floor, ceiling, time_limits, kinetic, gap)
     if not iterations:
-        return _as_plan(Outcome.FALLBACK, grid, train, vehicle, fastest, shortest)
-    return _as_plan(Outcome.OPTIMAL, grid, train, vehicle, energy, shortest, iterations)
+        return _Solution(Outcome.FALLBACK, fastest, fastest.time)
+    return _Solution(Outcome.OPTIMAL, Profile(grid, train, kinetic), fastest.time, iterations, price)
 
 
-def _fastest(grid: Grid, train: Constants, task: Task) -> Floats:
-    from ato_ob.planner.motion import braking_envelope, full_traction
-
-    first, last = task.start_speed**2 / 2, task.end_speed**2 / 2
+def _ceiling(grid: Grid, task: Task) -> Floats:
     ceiling = grid.ceiling.copy()
-    ceiling[-1] = min(ceiling[-1], last)
+    ceiling[-1] = min(ceiling[-1], task.end_speed**2 / 2)
     for point in task.waypoints:
         if point.speed is not None:
             index = grid.index(point.position)
             ceiling[index] = min(ceiling[index], max(point.speed, HALT_SPEED) ** 2 / 2)
+    return ceiling
+
+
+def _floor(fastest: Profile, task: Task) -> Floats:
+    floor = np.minimum(fastest.kinetic / 4, LOWEST_SPEED**2 / 2)
+    for point in task.waypoints:
+        if point.speed is not None and point.speed > LOWEST_SPEED + SPEED_TOLERANCE:
+            index = fastest.grid.index(point.position)
+            floor[index] = min((point.speed - SPEED_TOLERANCE) ** 2 / 2, 0.98 * fastest.kinetic[index])
+    return floor
+
+
+def _fastest(grid: Grid, train: Constants, ceiling: Floats, task: Task) -> Floats:
+    from ato_ob.planner.motion import braking_envelope, full_traction
+
+    first, last = task.start_speed**2 / 2, task.end_speed**2 / 2
     envelope = braking_envelope(grid.intervals, train, ceiling)
     if envelope[1:-1].min() <= 0 or envelope[0] < 0:
         place = grid.positions[np.flatnonzero(envelope[:-1] <= 0)[-1]]
         raise PlanningError(f"the brakes cannot hold the train on the gradient at {place:.0f} m")
-    energy = full_traction(grid.intervals, train, envelope, min(first, envelope[0]))
-    if energy[1:-1].min() <= 0:
-        raise PlanningError(f"the train stalls at {grid.positions[1 + np.argmax(energy[1:] <= 0)]:.0f} m")
-    energy[-1] = max(energy[-1], 0.0)
+    kinetic = full_traction(grid.intervals, train, envelope, min(first, envelope[0]))
+    if kinetic[1:-1].min() <= 0:
+        raise PlanningError(f"the train stalls at {grid.positions[1 + np.argmax(kinetic[1:] <= 0)]:.0f} m")
+    kinetic[-1] = max(kinetic[-1], 0.0)
     if not task.lenient:
-        for end, wanted, possible in (("start", first, energy[0]), ("end", last, energy[-1])):
+        for end, wanted, possible in (("start", first, kinetic[0]), ("end", last, kinetic[-1])):
             if wanted > possible * (1 + 1e-4):
                 cause = f"the limits and the train allow at most {math.sqrt(2 * possible):.2f} m/s there"
                 raise PlanningError(f"the {end} speed of {math.sqrt(2 * wanted):g} m/s is too high: {cause}")
-    return energy
+    return kinetic
 
 
-def _cheapest(grid: Grid, train: Constants, task: Task, fastest: Floats, times: Floats) -> tuple[Floats, int]:
-    from ato_ob.planner.solver import TimeLimits, minimise_energy
-
-    floor = np.minimum(fastest / 4, LOWEST_SPEED**2 / 2)
-    limits = [(len(fastest) - 1, 1.0, task.time, _LATENESS_PRICE if task.time > times[-1] else _WAYPOINT_PRICE)]
+def _time_limits(fastest: Profile, task: Task) -> list[tuple[int, float, float, float]]:
+    """The rows of `TimeLimits`, with the arrival first. An earliest time that no run can break is left out."""
+    price = _LATENESS_PRICE if task.time > fastest.time and not task.waypoints else _WAYPOINT_PRICE
+    limits = [(len(fastest.times) - 1, 1.0, max(task.time, fastest.time), price)]
     for point in task.waypoints:
-        index = grid.index(point.position)
-        if index == 0:
-            continue
-        if point.latest < math.inf:
-            limits.append((index, 1.0, point.latest, _WAYPOINT_PRICE))
-        if point.earliest > times[index]:
+        index = fastest.grid.index(point.position)
+        if index and point.latest < math.inf:
+            limits.append((index, 1.0, max(point.latest, fastest.times[index]), _WAYPOINT_PRICE))
+        if index and point.earliest > fastest.times[index]:
             limits.append((index, -1.0, point.earliest, _EARLINESS_PRICE))
-        if point.speed is not None and point.speed > LOWEST_SPEED + SPEED_TOLERANCE:
-            floor[index] = min((point.speed - SPEED_TOLERANCE) ** 2 / 2, 0.98 * fastest[index])
-    points, signs, seconds, prices = zip(*limits, strict=True)
-    time_limits = TimeLimits(np.array(points, np.int64), np.array(signs), np.array(seconds, float), np.array(prices))
-
-    energy = _first_guess(grid, train, fastest, floor, min(times[-1] / max(task.time, times[-1]), 0.99))
-    gap = _GAP_PER_METRE * (task.end - task.start + 1000)
-    # No run is faster than the fastest anywhere, but the looser ceiling leaves the solver an interior.
-    ceiling = grid.ceiling.copy()
-    for point in task.waypoints:
-        if point.speed is not None:
-            ceiling[grid.index(point.position)] = fastest[grid.index(point.position)]
-    return energy, minimise_energy(grid.intervals, train, floor, ceiling, time_limits, energy, gap)
+    return limits
 
 
-def _first_guess(grid: Grid, train: Constants, fastest: Floats, floor: Floats, pace: float) -> Floats:
+def _first_guess(fastest: Profile, floor: Floats, pace: float) -> Floats:
     """The fastest run slowed down to a share of its speed, and joined to the fixed speeds at both ends."""
-    from_start = fastest[0] - train.deceleration / 2 * (grid.positions - grid.positions[0])
-    to_end = fastest[-1] - train.deceleration / 4 * (grid.positions[-1] - grid.positions)
-    energy: Floats = np.maximum(fastest * pace**2, np.minimum(np.maximum(from_start, to_end), fastest))
-    np.maximum(energy, np.minimum(2 * floor, (floor + fastest) / 2), out=energy)
-    energy[0], energy[-1] = fastest[0], fastest[-1]
-    return energy
-
-
-def _times(grid: Grid, speeds: Floats) -> Floats:
-    return np.concatenate(([0.0], np.cumsum(2 * grid.intervals.length / (speeds[1:] + speeds[:-1]))))
-
-
-def _as_plan(
-    outcome: Outcome, grid: Grid, train: Constants, vehicle: Vehicle, energy: Floats, shortest: float, steps: int = 0
-) -> Plan:
-    cells, speeds = grid.intervals, np.sqrt(2 * energy)
-    before, after, mean_speed = energy[:-1], energy[1:], (speeds[1:] + speeds[:-1]) / 2
-    force = (after - before) / cells.length + cells.drag + train.rolling * mean_speed + cells.air * (before + after) / 2
-    regenerated = np.minimum(-force, np.minimum(cells.dynamic, train.dynamic_power / mean_speed))
-    cost = np.maximum(train.traction_cost * force, -train.dynamic_yield * regenerated)
-    net = float(cost @ cells.length) * vehicle.inertia
-    return Plan(outcome, grid.positions, speeds, _times(grid, speeds), force * vehicle.inertia, net, shortest, steps)
+    most, positions, deceleration = fastest.kinetic, fastest.grid.positions, fastest.train.deceleration
+    from_start = most[0] - deceleration / 2 * (positions - positions[0])
+    to_end = most[-1] - deceleration / 4 * (positions[-1] - positions)
+    kinetic: Floats = np.maximum(most * pace**2, np.minimum(np.maximum(from_start, to_end), most))
+    np.maximum(kinetic, np.minimum(2 * floor, (floor + most) / 2), out=kinetic)
+    kinetic[0], kinetic[-1] = most[0], most[-1]
+    return kinetic

@@ -18,9 +18,9 @@ from ato_ob.planner.compiling import helper, kernel
 from ato_ob.planner.grid import Constants, Intervals
 from ato_ob.planner.model import Floats
 
-# The constraints of an interval, each in the form value <= 0. The first three bound its cost from below.
-PULLING, REGENERATING, SATURATED, FORCE, POWER, BRAKES, DECELERATION, CEILING, FLOOR = range(9)
-COST_ROWS, ROWS = 3, 9
+# The constraints of an interval, each in the form value <= 0. The first four bound its cost from below.
+PULLING, REGENERATING, DYNAMIC_FORCE, DYNAMIC_POWER, FORCE, POWER, BRAKES, DECELERATION, CEILING, FLOOR = range(10)
+COST_ROWS, ROWS = 4, 10
 
 MAX_ITERATIONS = 120
 _TO_BOUNDARY = 0.995
@@ -96,6 +96,13 @@ def _zeros(count: int) -> Floats:
 
 
 @helper
+def _force_of_power(power: float, per_speed: float, max_force: float) -> tuple[float, float]:
+    """Power over speed and how fast it falls with speed, cut off well above the force that binds instead."""
+    force, most = power * per_speed, 2 * max_force + 1
+    return (force, force * per_speed) if force < most else (most, 0.0)
+
+
+@helper
 def _linearise(
     grid: Intervals, train: Constants, floor: Floats, ceiling: Floats, energy: Floats, cost: Floats, at: _Linear
 ) -> None:
@@ -117,17 +124,16 @@ def _linearise(
         force = gain + grid.drag[j] + train.rolling * mean + grid.air[j] * (energy[j] + energy[j + 1]) / 2
         force_left = grid.air[j] / 2 + train.rolling * mean_left - per_length
         force_right = grid.air[j] / 2 + train.rolling * mean_right + per_length
-        pull = min(grid.power[j] * per_mean, 2 * grid.traction[j] + 1)
-        pull_fade = pull * per_mean if pull < 2 * grid.traction[j] + 1 else 0.0
-        dynamic = min(grid.dynamic[j], train.dynamic_power * per_mean)
-        dynamic_fade = dynamic * per_mean if dynamic < grid.dynamic[j] else 0.0
-        brakes = min(grid.brake[j], train.friction + dynamic)
-        brakes_fade = dynamic_fade if brakes < grid.brake[j] else 0.0
+        pull, pull_fade = _force_of_power(grid.power[j], per_mean, grid.traction[j])
+        dynamic, dynamic_fade = _force_of_power(train.dynamic_power, per_mean, grid.dynamic[j])
+        brakes = min(grid.brake[j], train.friction + min(grid.dynamic[j], dynamic))
+        brakes_fade = dynamic_fade if brakes < grid.brake[j] and dynamic < grid.dynamic[j] else 0.0
 
         # Each of these rows is: its value, and its derivatives by the force and by the mean speed.
         rows = (
             (train.traction_cost * force - cost[j], train.traction_cost, 0.0),
             (train.dynamic_yield * force - cost[j], train.dynamic_yield, 0.0),
+            (-train.dynamic_yield * grid.dynamic[j] - cost[j], 0.0, 0.0),
             (-train.dynamic_yield * dynamic - cost[j], 0.0, train.dynamic_yield * dynamic_fade),
             (force - grid.traction[j], 1.0, 0.0),
             (force - pull, 1.0, pull_fade),
@@ -152,7 +158,7 @@ def _start(grid: Intervals, limits: TimeLimits, cost: Floats, at: _Linear, pairs
     """Choose costs, slacks and multipliers that are well inside their bounds."""
     n = len(cost)
     for j in range(n):
-        cost[j] = max(at.value[j], at.value[n + j], at.value[2 * n + j]) + 2 * _FIRST_SLACK
+        cost[j] = max(at.value[j], at.value[n + j], at.value[2 * n + j], at.value[3 * n + j]) + 2 * _FIRST_SLACK
         for row in range(ROWS):
             k = row * n + j
             if row < COST_ROWS:
@@ -285,9 +291,10 @@ def _direction(
             right += dual_step[row * n + j] * at.right[row * n + j]
         step[j] -= left
         step[j + 1] = -right
-        cost_step[j] = (dual_step[j] + dual_step[n + j] + dual_step[2 * n + j] - grid.length[j]) * (
-            system.cost_compliance[j]
-        )
+        surplus = -grid.length[j]
+        for row in range(COST_ROWS):
+            surplus += dual_step[row * n + j]
+        cost_step[j] = surplus * system.cost_compliance[j]
     _substitute(system, step)
 
     for m in range(len(limits.point)):
@@ -350,10 +357,11 @@ def _is_feasible(limits: TimeLimits, at: _Linear, pairs: _Pairs) -> bool:
 @kernel
 def minimise_energy(
     grid: Intervals, train: Constants, floor: Floats, ceiling: Floats, limits: TimeLimits, energy: Floats, gap: float
-) -> int:
-    """Improve `energy` in place, to within `gap` J/kg of the optimum. Returns the iterations, or 0 on failure.
+) -> tuple[int, float]:
+    """Improve `energy` in place, to within `gap` J/kg of the optimum.
 
-    The first guess must lie above `floor`, but need not keep any other constraint.
+    The first guess must lie above `floor`, but need not keep any other constraint. Returns the number of
+    iterations, 0 on failure, and what a second more for the first time limit would save in J/kg.
     """
     n, count = len(grid.length), ROWS * len(grid.length) + 2 * len(limits.point)
     cost, cost_step, step = _zeros(n), _zeros(n), _zeros(n + 1)
@@ -378,7 +386,7 @@ def minimise_energy(
         if not math.isfinite(present_gap):
             break
         if present_gap <= gap and unbalanced < 1e-3 and _is_feasible(limits, at, pairs):
-            return iteration
+            return iteration, dual[ROWS * n]
         for k in range(count):
             pairs.inverse[k], pairs.aim[k] = 1 / slack[k], 0.0
         _eliminate_costs(at, pairs, system)
@@ -404,4 +412,4 @@ def minimise_energy(
         _subtract(dual, -dual_share, dual_step)
         unbalanced *= 1 - dual_share
         _linearise(grid, train, floor, ceiling, energy, cost, at)
-    return 0
+    return 0, 0.0
