@@ -22,7 +22,11 @@ The keys of each packet are in `track_packets`, `train_packets`, `messages` and 
 from protocol.coding import Codec
 from protocol.declare import Layout
 from protocol.etcs.codes import Direction, Level, MaRequestReason, Message, Mode, TrackPacket, TrainPacket
+from protocol.etcs.composition import Fault
+from protocol.etcs.groups import check_balise_group
 from protocol.etcs.messages import radio_messages
+from protocol.etcs.shaped_codec import ShapedCodec
+from protocol.etcs.shaping import check_shaping, deshape, shape
 from protocol.etcs.telegrams import balise_telegram, loop_message
 from protocol.etcs.track_packets import packets_to_train
 from protocol.etcs.train_packets import packets_to_track
@@ -42,16 +46,21 @@ from protocol.registry import ETCS_VERSIONS
 __all__ = [
     "UNKNOWN_LRBG",
     "Direction",
+    "Fault",
     "Level",
     "MaRequestReason",
     "Message",
     "Mode",
     "TrackPacket",
     "TrainPacket",
+    "check_balise_group",
+    "check_shaping",
+    "deshape",
     "finest_scale",
     "from_digits",
     "from_si",
     "join_lrbg",
+    "shape",
     "split_lrbg",
     "to_digits",
     "to_si",
@@ -64,6 +73,8 @@ def layout(kind: str, version: str | None, profile: str | None) -> Layout | Code
     """The declaration of one of the ETCS kinds, for `protocol.registry`."""
     if kind == "etcs-telegram":
         return balise_telegram(version)
+    if kind == "etcs-shaped":
+        return ShapedCodec(kind, version)
     if kind == "etcs-loop":
         return loop_message(version)
     declare = {

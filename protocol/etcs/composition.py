@@ -9,17 +9,22 @@ from protocol.etcs.codes import Direction, TrackPacket
 
 
 class Fault(NamedTuple):
-    """A broken rule of SUBSET-026."""
+    """A broken rule: the document and clause that state it, and what is wrong."""
 
     clause: str
     cause: str
 
     def __str__(self) -> str:
-        return f"{self.cause} (SUBSET-026 {self.clause})"
+        return f"{self.cause} ({self.clause})"
+
+
+def broken_rule(clause: str, cause: str) -> Fault:
+    """A fault against a clause of SUBSET-026."""
+    return Fault(f"SUBSET-026 {clause}", cause)
 
 
 _FREELY_REPEATED = {44}  # 8.4.1.4.1 and 8.4.1.5.1
-_FREELY_REPEATED_BY_BALISES = {0, 44, 145, 200, 254}  # 8.4.1.4.6 to 8, and 6.5.1.6.2
+_FREELY_REPEATED_BY_BALISES = {0, 44, 136, 145, 200, 254}  # 8.4.1.4.4 and 6 to 8, and 6.5.1.6.2
 _TOLD_APART_BY = {
     6: ("8.4.1.4.9", ("NID_VBCMK", "NID_C")),
     65: ("8.4.1.4.2", ("NID_TSR",)),
@@ -46,12 +51,12 @@ def track_faults(packets: Sequence[Value], *, by_balises: bool = False) -> Itera
             if number not in exempt:
                 yield from _repetition_faults(number, instances)
     if TrackPacket.BRAKING_NATIONAL_VALUES_V1_1 in by_number and TrackPacket.NATIONAL_VALUES not in by_number:
-        yield Fault("6.5.1.7.5", "packet 203 comes without packet 3")
+        yield broken_rule("6.5.1.7.5", "packet 203 comes without packet 3")
     for packet in by_number.get(TrackPacket.RADIO_NETWORK_TYPE_V2_3, ()):
         if packet["Q_NETWORKTYPE"] != _FRMCS_ONLY and TrackPacket.RADIO_NETWORK not in by_number:
-            yield Fault("6.5.2.4.4", "packet 245 announces GSM-R, but packet 45 is missing")
+            yield broken_rule("6.5.2.4.4", "packet 245 announces GSM-R, but packet 45 is missing")
         elif packet["Q_NETWORKTYPE"] == _FRMCS_ONLY and TrackPacket.RADIO_NETWORK in by_number:
-            yield Fault("6.5.2.4.5", "packet 245 announces FRMCS alone, but packet 45 names a GSM-R network")
+            yield broken_rule("6.5.2.4.5", "packet 245 announces FRMCS alone, but packet 45 names a GSM-R network")
 
 
 def train_faults(packets: Sequence[Value]) -> Iterator[Fault]:
@@ -59,7 +64,7 @@ def train_faults(packets: Sequence[Value]) -> Iterator[Fault]:
     numbers = [packet["NID_PACKET"] for packet in packets]
     for number in dict.fromkeys(numbers):
         if number not in _FREELY_REPEATED and numbers.count(number) > 1:
-            yield Fault("8.4.1.5", f"packet {number} occurs more than once")
+            yield broken_rule("8.4.1.5", f"packet {number} occurs more than once")
 
 
 def _repetition_faults(number: int, instances: Sequence[Value]) -> Iterator[Fault]:
@@ -70,5 +75,5 @@ def _repetition_faults(number: int, instances: Sequence[Value]) -> Iterator[Faul
         # Packet 0 has no direction; a lenient reader meets it here in a radio message.
         if "Q_DIR" in one and share_a_direction(one, other) and all(one[key] == other[key] for key in keys):
             identity = "".join(f" with {key} {one[key]}" for key in keys[:1])
-            yield Fault(clause, f"packet {number}{identity} occurs twice for one direction")
+            yield broken_rule(clause, f"packet {number}{identity} occurs twice for one direction")
             return

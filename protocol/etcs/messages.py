@@ -31,6 +31,7 @@ def _message(
     language = packets_to_track(version) if from_train else packets_to_train(version)
     packets = RadioPackets(language, mandatory, optional, f"is not a packet of message {number} in version {version}")
     faults = train_faults if from_train else track_faults
+    only_once = {packet for alternatives in mandatory for packet in alternatives}
 
     def fault(value: Value) -> str | None:
         found = value.get("packets", ())
@@ -40,9 +41,10 @@ def _message(
                 return f"packets[{index}] of message {number} must be packet {wanted} (SUBSET-026 {clause})"
         if len(found) == len(mandatory):
             return None
+        for packet in found[len(mandatory) :]:
+            if packet["NID_PACKET"] in only_once:
+                return f"packet {packet['NID_PACKET']} is one too many for message {number} (SUBSET-026 {clause})"
         known = [packet for packet in found if packet["NID_PACKET"] in language.packets]
-        if from_train and sum(packet["NID_PACKET"] in _POSITION for packet in known) > 1:
-            return "a message has one position report (SUBSET-026 8.4.4.7.1)"
         return next(map(str, faults(known)), None)
 
     return Packet(

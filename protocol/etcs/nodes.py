@@ -5,7 +5,7 @@ from typing import Any
 
 from protocol import sampling
 from protocol.declare import BitStream, Filler, Node, OneOf, Packet, Record, Series, Value, Variable
-from protocol.declare.stream import Scope, expect
+from protocol.declare.stream import MISSING, Scope, expect
 from protocol.errors import PacketError
 from protocol.fast import decoding, encoding
 
@@ -111,6 +111,19 @@ class RadioPackets(Series):
         super().__init__("packets", Permitted(language, numbers, refusal))
         self.mandatory = mandatory
         self.optional = [number for number in optional if number in language.packets]
+        self.may_be_left_out = not numbers
+        """Whether the value needs no `packets`, because the message has none."""
+
+    def _build(self, obj: Any, stream: BitStream, context: Scope, path: str) -> Any:
+        return super()._build([] if obj is MISSING and self.may_be_left_out else obj, stream, context, path)
+
+
+@encoding.emit.register
+def _encode_radio_packets(node: RadioPackets, encoder: encoding.Encoder) -> None:
+    if node.may_be_left_out:
+        value = encoder.scopes[-1].local
+        encoder.write(f"{value} = {{{node.name!r}: (), **{value}}}")
+    encoding.emit.dispatch(Series)(node, encoder)
 
 
 @sampling.draw.register

@@ -5,14 +5,14 @@ from collections.abc import Callable, Sequence
 from functools import cache
 
 from protocol.declare import Variable
-from protocol.declare.variables import METRES_BY_Q_SCALE
+from protocol.declare.variables import METRES_BY_Q_SCALE, SI_PER_UNIT
 from protocol.etcs import variables
-from protocol.etcs.shapes import INFINITE
+from protocol.etcs.templates import INFINITE
 
 UNKNOWN_LRBG = (1 << 24) - 1
 """NID_LRBG of a train that knows no balise group."""
 
-_SI_PER_UNIT = {"m": 1, "s": 1, "m/s²": 1, "A": 1, "km/h": 1 / 3.6, "‰": 0.001, "h": 3600, "t": 1000}
+_SI_PER_UNIT = {"m": 1, "s": 1, "m/s²": 1, "A": 1, "h": 3600, **SI_PER_UNIT}
 _TABULATED: dict[str, Sequence[float]] = {"L_NVKRINT": variables.KR_LENGTHS_M, "M_NVEBCL": variables.CONFIDENCE_LEVELS}
 _AT_REST = {("V_TRAIN", 127), ("V_MAIN", 0)}
 _LONGEST_IN_STEPS = 32766  # one more is special in many distances

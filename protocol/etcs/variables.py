@@ -1,7 +1,7 @@
 """The variables of SUBSET-026 7.5, as version 3.0 has them. `versions` holds what older versions do otherwise."""
 
 from protocol.declare import Variable
-from protocol.etcs.shapes import (
+from protocol.etcs.templates import (
     INFINITE,
     SPARE,
     balise_group,

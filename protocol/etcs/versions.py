@@ -7,7 +7,7 @@ from functools import cache
 
 from protocol.declare import Variable
 from protocol.etcs import variables as v
-from protocol.etcs.shapes import coded, flags
+from protocol.etcs.templates import coded, flags
 
 _CATEGORIES_1 = (
     *(f"cant deficiency {mm} mm" for mm in (275, 80, 100, 130, 150, 165, 180, 225, 300)),

@@ -1,4 +1,4 @@
-"""The recurring shapes of SUBSET-026 variables."""
+"""Templates for the recurring kinds of SUBSET-026 variable."""
 
 import re
 from collections.abc import Mapping
