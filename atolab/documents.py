@@ -231,6 +231,10 @@ def _explain(error: ErrorDetails, model: type[BaseModel], data: object) -> tuple
             return place, f"expected at least {context['min_length']}, found {context['actual_length']}"
         case "union_tag_not_found":
             return place, f"the key {context['discriminator']} is missing"
+        case "union_tag_invalid":
+            key, known = context["discriminator"].strip("'"), context["expected_tags"].replace("'", "")
+            hint = suggestion(context["tag"], known.split(", ")) or f"; expected one of {known}"
+            return (*place, key), f"unknown {key} {context['tag']!r}{hint}"
         case _:
             message = error["msg"].replace("Input should be", "expected", 1)
     found = "nothing" if error["input"] is None else repr(error["input"])

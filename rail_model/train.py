@@ -1,10 +1,13 @@
 """A train as its data sheet describes it, and the forces that follow."""
 
 from enum import StrEnum
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from rail_model.base import Model, Name
+from pydantic import model_validator
+
+from rail_model.base import InconsistencyError, Model, Name
 from rail_model.brake_data import BrakeData
+from rail_model.braking import brake_model
 from rail_model.units import (
     ACCELERATION,
     DURATION,
@@ -114,6 +117,14 @@ class Train(Model):
     """From the front to the balise antenna."""
     axle_load_category: AxleLoadCategory = "C2"
     cant_deficiency: CantDeficiency = 130
+
+    @model_validator(mode="after")
+    def _has_a_brake_model(self) -> Self:
+        try:
+            brake_model(self.etcs_brakes, self.length, self.max_speed)
+        except ValueError as error:
+            raise InconsistencyError(str(error), "etcs_brakes") from None
+        return self
 
     @property
     def inertia(self) -> float:

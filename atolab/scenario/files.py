@@ -10,6 +10,7 @@ from atolab.importers import defaults_of, load_line, load_train
 from atolab.scenario.model import Scenario
 from rail_model.base import Place
 from rail_model.train import Train
+from rail_model.units import FROM_FILE
 
 FORMAT = "atolab-scenario"
 VERSION = 1
@@ -37,6 +38,11 @@ def load_scenario(path: str | Path = BUNDLED) -> Scenario:
 def as_document(scenario: Scenario) -> dict[str, Any]:
     """The scenario as its file holds it, with every default spelt out."""
     return {"format": FORMAT, "version": VERSION, **scenario.model_dump(mode="json")}
+
+
+def as_stored(scenario: Scenario) -> Scenario:
+    """With its numbers rounded as a file holds them, so that a run from that file is the very same."""
+    return Scenario.model_validate(scenario.model_dump(mode="json"), context=FROM_FILE)
 
 
 def save_scenario(scenario: Scenario, path: Path) -> None:

@@ -7,7 +7,8 @@ from random import Random
 
 from ato_ob import AtoOnboard
 from ato_ts import AtoTrackside
-from atolab.outcome import Judge, Outcome
+from atolab.judge import Judge
+from atolab.outcome import Outcome
 from atolab.scenario.model import Scenario, TrainSetup
 from atolab.simulation.director import DIRECTOR, Director
 from atolab.simulation.radio import SYSTEMS, RadioNetwork

@@ -1,0 +1,5 @@
+"""The report of a run: one HTML file, made from the trace alone, that opens offline."""
+
+from atolab.report.page import write_report
+
+__all__ = ["write_report"]
