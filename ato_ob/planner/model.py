@@ -22,6 +22,10 @@ UNLIMITED = 1e12
 class PlanningError(ValueError):
     """No run exists at all, however long it may take."""
 
+    def __init__(self, cause: str, position: float | None = None) -> None:
+        super().__init__(cause if position is None else f"at {position:.0f} m: {cause}")
+        self.cause, self.position = cause, position
+
 
 class Polyline(NamedTuple):
     """Linear between its points, and constant beyond them."""

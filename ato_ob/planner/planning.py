@@ -126,10 +126,10 @@ def _fastest(grid: Grid, train: Constants, ceiling: Floats, task: Task) -> Float
     envelope = braking_envelope(grid.intervals, train, ceiling)
     if envelope[1:-1].min() <= 0 or envelope[0] < 0:
         place = grid.positions[np.flatnonzero(envelope[:-1] <= 0)[-1]]
-        raise PlanningError(f"the brakes cannot hold the train on the gradient at {place:.0f} m")
+        raise PlanningError("the brakes cannot hold the train on the gradient", float(place))
     kinetic = full_traction(grid.intervals, train, envelope, min(first, envelope[0]))
     if kinetic[1:-1].min() <= 0:
-        raise PlanningError(f"the train stalls at {grid.positions[1 + np.argmax(kinetic[1:] <= 0)]:.0f} m")
+        raise PlanningError("the train stalls", float(grid.positions[1 + np.argmax(kinetic[1:] <= 0)]))
     kinetic[-1] = max(kinetic[-1], 0.0)
     if not task.lenient:
         for end, wanted, possible in (("start", first, kinetic[0]), ("end", last, kinetic[-1])):

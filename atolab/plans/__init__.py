@@ -1,0 +1,1 @@
+"""What `atolab plan` needs beside the planner."""
