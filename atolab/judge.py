@@ -12,6 +12,7 @@ from atolab.scenario.model import Scenario
 from atolab.trace import EventRecord
 from rail_model.actor import TMS, Address, TrainAddresses
 from rail_model.infrastructure import Platform, Side
+from rail_model.messages.driver import Button
 from rail_model.timetable import Action, Call
 from train_sim.duty import AT_STOP
 
@@ -97,7 +98,7 @@ class _TrainJudge:
         self._standing_at: _Arrival | None = None
         self._planned_fronts = {c.call.station: c.front_position(self._train.length) for c in itinerary.calls}
         self._front = itinerary.calls[0].front_position(self._train.length)
-        self._skipped_by_driver: set[str | None] = set()
+        self._skipped_by_driver: dict[str, bool] = {}
         self._has_moved = False
         self._energy_kwh = 0.0
         self._interventions = 0
@@ -118,8 +119,8 @@ class _TrainJudge:
                 self._arrive(now_ms, details)
             case "doors" if details["state"] == "opening":
                 self._open_doors(now_ms, Side(details["side"]))
-            case "driver" if details["input"] == "skip-stop":
-                self._excuse_next_stop()
+            case "driver" if details["input"] in (Button.SKIP_STOP, Button.REVOKE_SKIP):
+                self._skip_next_stop(details["input"] == Button.SKIP_STOP)
             case "braked_by_etcs":
                 self._interventions += 1
             case "accident":
@@ -150,7 +151,7 @@ class _TrainJudge:
             yield f"was braked by ETCS {self._interventions} times; the limit is {allowed}"
         for arrival in self._served():
             yield from self._faults_of(arrival)
-        missed = [station for station in self._stops_due() if station not in self._skipped_by_driver]
+        missed = [station for station in self._stops_due() if not self._skipped_by_driver.get(station)]
         if missed:
             yield f"did not stop at {', '.join(missed)}"
         elif not self._ended:
@@ -215,8 +216,8 @@ class _TrainJudge:
         stations = (call.station for call in self._calls)
         return [station for station in stations if self._demands[station].stop and station not in self._arrivals]
 
-    def _excuse_next_stop(self) -> None:
+    def _skip_next_stop(self, skip: bool) -> None:
         """The driver may skip a stop without asking the TMS, but not the last."""
         ahead = (station for station in self._stops_due() if self._planned_fronts[station] > self._front)
-        if (station := next(ahead, None)) not in (None, self._calls[-1].station):
-            self._skipped_by_driver.add(station)
+        if (station := next(ahead, self._calls[-1].station)) != self._calls[-1].station:
+            self._skipped_by_driver[station] = skip
