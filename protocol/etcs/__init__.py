@@ -23,6 +23,7 @@ from protocol.coding import Codec
 from protocol.declare import Layout
 from protocol.etcs.codes import Direction, Level, MaRequestReason, Message, Mode, TrackPacket, TrainPacket
 from protocol.etcs.composition import Fault
+from protocol.etcs.group_codec import GroupCodec
 from protocol.etcs.groups import check_balise_group
 from protocol.etcs.messages import radio_messages
 from protocol.etcs.shaped_codec import ShapedCodec
@@ -74,7 +75,9 @@ def layout(kind: str, version: str | None, profile: str | None) -> Layout | Code
     if kind == "etcs-telegram":
         return balise_telegram(version)
     if kind == "etcs-shaped":
-        return ShapedCodec(kind, version)
+        return ShapedCodec(kind, balise_telegram(version), version=version)
+    if kind == "etcs-group":
+        return GroupCodec(kind, balise_telegram(version), version=version)
     if kind == "etcs-loop":
         return loop_message(version)
     declare = {

@@ -31,6 +31,8 @@ _TOLD_APART_BY = {
     66: ("8.4.1.4.3", ("NID_TSR",)),
     88: ("8.4.1.4.5", ("NID_LX",)),
 }
+_ONLY_FROM_AN_RIU = {143, 254}  # in message 24 (8.4.4.4.1 and 6.5.2.3.17.1)
+_FROM_AN_RIU = {44, 45, 180, 245, *_ONLY_FROM_AN_RIU}
 _NOT_REVOCABLE = 255
 _FRMCS_ONLY = 0
 
@@ -57,6 +59,15 @@ def track_faults(packets: Sequence[Value], *, by_balises: bool = False) -> Itera
             yield broken_rule("6.5.2.4.4", "packet 245 announces GSM-R, but packet 45 is missing")
         elif packet["Q_NETWORKTYPE"] == _FRMCS_ONLY and TrackPacket.RADIO_NETWORK in by_number:
             yield broken_rule("6.5.2.4.5", "packet 245 announces FRMCS alone, but packet 45 names a GSM-R network")
+
+
+def general_message_faults(packets: Sequence[Value]) -> Iterator[Fault]:
+    """What is wrong with the known packets of message 24, which an RBC and an infill unit each fill in their way."""
+    yield from track_faults(packets)
+    numbers = {packet["NID_PACKET"] for packet in packets}
+    if (of_riu := numbers & _ONLY_FROM_AN_RIU) and (of_rbc := numbers - _FROM_AN_RIU):
+        cause = f"packet {min(of_riu)} is an infill unit's, but packet {min(of_rbc)} an RBC's"
+        yield broken_rule("8.4.4.4.1", cause)
 
 
 def train_faults(packets: Sequence[Value]) -> Iterator[Fault]:

@@ -7,6 +7,7 @@ from protocol.declare import Value
 from protocol.etcs.codes import Direction, TrackPacket
 from protocol.etcs.composition import Fault, broken_rule, share_a_direction, track_faults
 from protocol.etcs.track_packets import packets_to_train
+from protocol.etcs.variables import NID_BG
 from protocol.etcs.versions import version_name
 from protocol.registry import ETCS_VERSIONS
 
@@ -46,6 +47,8 @@ def _identity_faults(telegrams: Sequence[Value]) -> Iterator[Fault]:
     for key, clause in _SAME_IN_A_GROUP.items():
         if len(found := sorted({telegram[key] for telegram in telegrams})) > 1:
             yield broken_rule(clause, f"the telegrams differ in {key}: {', '.join(map(str, found))}")
+    if any(telegram["NID_BG"] in NID_BG.special for telegram in telegrams):
+        yield broken_rule("7.5.1.85", "NID_BG is unknown, which only linking may say")
     seen = set()
     for telegram in telegrams:
         if telegram["N_PIG"] > telegram["N_TOTAL"]:

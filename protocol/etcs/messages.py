@@ -5,7 +5,8 @@ from functools import cache, partial
 
 from protocol.declare import Check, Length, Node, OneOf, Packet, Value
 from protocol.etcs import variables as v
-from protocol.etcs.composition import track_faults, train_faults
+from protocol.etcs.codes import Message
+from protocol.etcs.composition import general_message_faults, track_faults, train_faults
 from protocol.etcs.nodes import RadioPackets
 from protocol.etcs.track_packets import packets_to_train
 from protocol.etcs.train_packets import packets_to_track
@@ -30,7 +31,7 @@ def _message(
     from_train = number >= _FIRST_FROM_TRAIN
     language = packets_to_track(version) if from_train else packets_to_train(version)
     packets = RadioPackets(language, mandatory, optional, f"is not a packet of message {number} in version {version}")
-    faults = train_faults if from_train else track_faults
+    faults = train_faults if from_train else general_message_faults if number == Message.GENERAL else track_faults
     only_once = {packet for alternatives in mandatory for packet in alternatives}
 
     def fault(value: Value) -> str | None:

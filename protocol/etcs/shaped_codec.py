@@ -7,11 +7,10 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from protocol.coding import Codec, Listing
-from protocol.declare import Value
+from protocol.declare import Layout, Value
 from protocol.declare.stream import Field, brief
 from protocol.errors import PacketError
 from protocol.etcs import shaping
-from protocol.etcs.telegrams import balise_telegram
 
 _SETTING_BITS = {"scrambling_bits": 12, "extra_shaping_bits": 10}
 
@@ -19,9 +18,12 @@ _SETTING_BITS = {"scrambling_bits": 12, "extra_shaping_bits": 10}
 class ShapedCodec(Codec):
     """A telegram's codec, with shaping after its encoder and deshaping before its decoder."""
 
-    def __init__(self, kind: str, version: str | None) -> None:
-        super().__init__(kind, balise_telegram(version), version=version)
-        self._unshaped = Codec(kind, self.layout, version=version)
+    def __init__(self, kind: str, layout: Layout, *, version: str | None = None, profile: str | None = None) -> None:
+        super().__init__(kind, layout, version=version, profile=profile)
+        self._unshaped = Codec(kind, layout, version=version, profile=profile)
+
+    def with_layout(self, layout: Layout, *, profile: str) -> Codec:
+        return ShapedCodec(self.kind, layout, version=self.version, profile=profile)
 
     def decode(self, data: bytes) -> Value:
         return _decoded(data, self._unshaped.decode)
