@@ -44,6 +44,8 @@ KINDS: Mapping[str, Kind] = {
     "etcs-telegram": _etcs("Eurobalise telegram (SUBSET-026 8.4.2)", None),
     "etcs-loop": _etcs("Euroloop message (SUBSET-026 8.4.3)", None),
     "etcs-shaped": _etcs("Shaped Eurobalise telegram (SUBSET-036 4.3)", None),
+    "etcs-group": _etcs("Telegrams of one balise group, checked together (SUBSET-026 8.4.1)", None),
+    "ato44": Kind("ATO data in ETCS packet 44 (our own layout)", "protocol.ato44.layouts"),
 }
 
 
