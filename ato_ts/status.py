@@ -1,0 +1,46 @@
+"""A status report, put into the terms of the TMS (SUBSET-125 7.7.1.6)."""
+
+from functools import cache
+
+from ato_ts.segments import SegmentAtlas
+from protocol import Value, ss126
+from protocol.ss126 import variables as v
+from rail_model.messages.traffic import CallProgress, TrainStatus
+
+_PROGRESS = dict(enumerate(CallProgress))
+
+
+def read_status(train: str, report: Value, atlas: SegmentAtlas) -> TrainStatus:
+    """Places that are undefined or none of ours are left out."""
+    last = report["last_point"]
+    station, progress = _station(last, atlas), _PROGRESS.get(last["Q_Pass_Stop_Depart"])
+    estimates = (
+        (_station(point, atlas), ss126.time_from_wire(point["T_Arrival_Date"], point["T_Arrival_Seconds"]))
+        for point in report["estimates"]
+    )
+    return TrainStatus(
+        train=train,
+        state=ss126.AtoState(report["M_ATO_State"]).name if report["M_ATO_State"] else None,
+        position=_chainage(report["position"], atlas),
+        speed=v.V_TRAIN_ATO.to_si(report["V_TRAIN_ATO"]),
+        length=v.L_TRAIN.to_si(report["L_TRAIN"]),
+        last_call=(station, progress) if station and progress else None,
+        estimates=tuple((name, seconds * 1000) for name, seconds in estimates if name and seconds),
+        indicators=_indicators(report["Q_STR_Indicators"]),
+    )
+
+
+def _chainage(position: Value, atlas: SegmentAtlas) -> float | None:
+    segment = atlas.by_id.get(position["NID_SP"]) if position["NID_C"] == atlas.network.nid_c else None
+    distance: int = position["D_Sending_Position"]
+    return (segment.span.start + distance) / 100 if segment and distance <= segment.span.length else None
+
+
+def _station(point: Value, atlas: SegmentAtlas) -> str | None:
+    known = atlas.stopping_points.get(point["NID_TP"]) if point["NID_C"] == atlas.network.nid_c else None
+    return known.station if known else None
+
+
+@cache
+def _indicators(bits: int) -> tuple[str, ...]:
+    return tuple(indicator.name.lower() for indicator in ss126.Indicator if bits & indicator)

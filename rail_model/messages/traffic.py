@@ -1,0 +1,129 @@
+"""Between the TMS and the ATO trackside. No standard defines this interface. Times are milliseconds of UTC.
+
+The TMS also passes `TrainLocated` and `CrossingDetected` on to every ATO-TS.
+"""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from rail_model.forces import Adhesion
+from rail_model.infrastructure import Alignment, Direction
+
+
+@dataclass(frozen=True, slots=True)
+class TimeZone:
+    """TMS to ATO-TS: local standard time less UTC, in seconds. Summer time comes with each call."""
+
+    utc_offset: int
+
+
+class CallKind(StrEnum):
+    STOP = "stop"
+    SKIP = "skip"
+    PASS = "pass"
+
+
+@dataclass(frozen=True, slots=True)
+class JourneyCall:
+    """`departure_ms` equals `arrival_ms` where the train does not wait."""
+
+    station: str
+    platform: str
+    kind: CallKind
+    arrival_ms: int
+    departure_ms: int
+    arrival_window: float = 0.0
+    min_dwell: float = 0.0
+    alignment: Alignment = Alignment.FRONT
+    held: bool = False
+    summer_time: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Journey:
+    """TMS to every ATO-TS, at the start and on change: a whole journey, over `tracks` from buffer to buffer."""
+
+    train: str
+    direction: Direction
+    tracks: tuple[str, ...]
+    calls: tuple[JourneyCall, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class JourneyEnded:
+    """TMS to every ATO-TS."""
+
+    train: str
+
+
+class ConstraintKind(StrEnum):
+    """In the order of Q_TC_Type."""
+
+    SPEED = "speed"
+    ADHESION = "adhesion"
+    ATO_INHIBITED = "ato-inhibited"
+    DAS_INHIBITED = "das-inhibited"
+    CURRENT = "current"
+
+
+@dataclass(frozen=True, slots=True)
+class Constraint:
+    """TMS to every ATO-TS: a temporary constraint on all tracks. It replaces an earlier one of the same `id`."""
+
+    id: str
+    kind: ConstraintKind
+    start: float
+    end: float
+    limit: float = 0.0
+    """A speed or a current, by `kind`."""
+    adhesion: Adhesion = Adhesion.DRY
+
+
+@dataclass(frozen=True, slots=True)
+class ConstraintLifted:
+    """TMS to every ATO-TS."""
+
+    id: str
+
+
+@dataclass(frozen=True, slots=True)
+class EndSession:
+    """TMS to ATO-TS: ask the train to terminate its session."""
+
+    train: str
+
+
+@dataclass(frozen=True, slots=True)
+class SessionChanged:
+    """ATO-TS to TMS, which passes it on to the others. `trackside` is the NID_ATOTS."""
+
+    train: str
+    trackside: int
+    established: bool
+
+
+class CallProgress(StrEnum):
+    """In the order of Q_Pass_Stop_Depart."""
+
+    PASSED = "passed"
+    STOPPED = "stopped"
+    DEPARTED = "departed"
+
+
+@dataclass(frozen=True, slots=True)
+class TrainStatus:
+    """ATO-TS to TMS, for each status report (SUBSET-125 7.7.1.6)."""
+
+    train: str
+    state: str | None
+    """Such as EG."""
+    position: float | None
+    """The chainage of the estimated front."""
+    speed: float
+    length: float
+    last_call: tuple[str, CallProgress] | None = None
+    """The station last reached or passed."""
+    estimates: tuple[tuple[str, int], ...] = ()
+    """Stations with the expected arrival."""
+    indicators: tuple[str, ...] = ()
+    """Those that are set, such as routing_error and low_adhesion."""
