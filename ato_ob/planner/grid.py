@@ -4,12 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ato_ob.planner.model import Floats, Limit, Road, Task, Vehicle
+from ato_ob.planner.model import Floats, Limit, Polyline, Road, Task, Vehicle
 
 SHORTEST_SECTION = 1e-3
 PILOT_INTERVALS = 200
 EXTRA_DENSITY = 5.0
 """How much denser the points lie in time for each m/s² of the fastest run."""
+SHARP_CORNER = 0.05
+"""A ceiling whose slope rises by more m/s² than this gets a point there."""
 
 
 class Intervals(NamedTuple):
@@ -66,7 +68,7 @@ class Grid(NamedTuple):
         np.minimum(ceiling[1:], speed, out=ceiling[1:])
         ceiling *= ceiling / 2
         if road.ceiling:
-            np.minimum(ceiling, road.ceiling.at(positions), out=ceiling)
+            ceiling = _beneath(road.ceiling, positions, ceiling)
         height = road.height.at(positions)
         intervals = Intervals(
             length,
@@ -84,11 +86,34 @@ class Grid(NamedTuple):
         return int(np.searchsorted(self.positions, position - SHORTEST_SECTION))
 
 
+def _beneath(curve: Polyline, positions: Floats, values: Floats) -> Floats:
+    """The values, lowered so that the straight lines between them stay under the curve too."""
+    values = np.minimum(values, curve.at(positions))
+    first, last = np.searchsorted(curve.positions, (positions[0], positions[-1]), side="right")
+    places, allowed = curve.positions[first:last], curve.values[first:last]
+    chords = np.interp(places, positions, values)
+    cut = chords > allowed + 1e-6
+    if cut.any():
+        interval, share = np.searchsorted(positions[1:-1], places[cut]), allowed[cut] / chords[cut]
+        shares = np.ones(len(values))
+        np.minimum.at(shares, interval, share)
+        np.minimum.at(shares, interval + 1, share)
+        values *= shares
+    return np.asarray(values)
+
+
+def _sharp_corners(curve: Polyline) -> Floats:
+    slopes = np.diff(curve.values) / np.maximum(np.diff(curve.positions), SHORTEST_SECTION)
+    return np.asarray(curve.positions[np.diff(slopes, prepend=0.0, append=0.0) > SHARP_CORNER])
+
+
 def breakpoints(road: Road, task: Task) -> Floats:
     """The ends of the run and all places between them that need a point."""
     inner = road.edges
     if task.waypoints:
         inner = np.sort(np.append(inner, [waypoint.position for waypoint in task.waypoints]))
+    if road.ceiling:
+        inner = np.sort(np.append(inner, _sharp_corners(road.ceiling)))
     inner = inner[(inner > task.start + SHORTEST_SECTION) & (inner < task.end - SHORTEST_SECTION)]
     points = np.concatenate(([task.start], inner, [task.end]))
     return points[np.concatenate(([True], points[1:] - points[:-1] >= SHORTEST_SECTION))]

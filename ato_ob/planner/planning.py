@@ -23,7 +23,7 @@ _NO_TIME_TO_SPARE = 0.002
 _RELATIVE_ALLOWANCE, _ABSOLUTE_ALLOWANCE = 6e-4, 0.006 * KWH
 _GAP_PER_METRE = 2e-7
 # What a second costs in J/kg when a time limit is broken. Keeping one usually costs under 10.
-_LATENESS_PRICE, _WAYPOINT_PRICE, _EARLINESS_PRICE = 1e4, 200.0, 30.0
+_LATENESS_PRICE, _WAYPOINT_PRICE, _EARLINESS_PRICE = 1e4, 200.0, 150.0
 
 
 class _Solution(NamedTuple):
@@ -58,6 +58,7 @@ def _plan(road: Road, vehicle: Vehicle, task: Task, intervals: float, refinement
     if not task.end - task.start >= _SHORTEST_RUN:
         raise PlanningError(f"the end, {task.end:g} m, must lie beyond the start, {task.start:g} m")
     train = Constants.of(vehicle)
+    intervals = min(intervals, 8 + 20 * math.sqrt(task.end - task.start))  # or else some would be microscopic
     breaks = breakpoints(road, task)
     pilot = Grid.of(road, vehicle, pilot_positions(breaks))
     speeds = np.sqrt(2 * _fastest(pilot, train, _ceiling(pilot, task), task._replace(lenient=True)))
@@ -113,9 +114,9 @@ def _ceiling(grid: Grid, task: Task) -> Floats:
 def _floor(fastest: Profile, task: Task) -> Floats:
     floor = np.minimum(fastest.kinetic / 4, LOWEST_SPEED**2 / 2)
     for point in task.waypoints:
-        if point.speed is not None and point.speed > LOWEST_SPEED + SPEED_TOLERANCE:
+        if point.speed is not None and point.speed > HALT_SPEED + SPEED_TOLERANCE:
             index = fastest.grid.index(point.position)
-            floor[index] = min((point.speed - SPEED_TOLERANCE) ** 2 / 2, 0.98 * fastest.kinetic[index])
+            floor[index] = min((point.speed - SPEED_TOLERANCE) ** 2 / 2, 0.999 * fastest.kinetic[index])
     return floor
 
 

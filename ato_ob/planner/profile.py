@@ -36,10 +36,11 @@ class Profile:
 
     @cached_property
     def energies(self) -> Floats:
-        """Net electrical energy by interval. The force varies within each, as the resistance does."""
+        """Net electrical energy by interval. Resistance and the dynamic brake's limit vary within each."""
         gains = self.speeds[1:] - self.speeds[:-1]
         spread = gains * (self.train.rolling + self.grid.intervals.air * self.mean_speeds)
-        return np.asarray(self._energies(self.forces + _QUARTERS * spread).sum(axis=0) / 2)
+        speeds = np.sqrt(self.kinetic[1:] * (1 + 2 * _QUARTERS) + self.kinetic[:-1] * (1 - 2 * _QUARTERS))
+        return np.asarray(self._energies(self.forces + _QUARTERS * spread, speeds).sum(axis=0) / 2)
 
     def parts(self, price: float, allowance: float) -> Floats:
         """Into how many parts to cut each interval, so that the grid wastes no more energy than `allowance`.
@@ -52,7 +53,7 @@ class Profile:
         bends = np.abs(np.diff(gains / self.durations))
         bend = np.maximum(np.append(bends, 0.0), np.append(0.0, bends))
         lost_time = bend * self.durations**2 / (24 * self.mean_speeds)
-        waste = np.maximum(self.energies - self._energies(self.forces), 0.0) + price * lost_time
+        waste = np.maximum(self.energies - self._energies(self.forces, self.mean_speeds), 0.0) + price * lost_time
         parts = np.ones(len(waste))
         if waste.sum() > allowance:
             roots = np.sqrt(waste)
@@ -61,7 +62,7 @@ class Profile:
         parts[peaks] = np.maximum(parts[peaks], 4)
         return np.asarray(np.minimum(parts, _MOST_PARTS))
 
-    def _energies(self, forces: Floats) -> Floats:
+    def _energies(self, forces: Floats, speeds: Floats) -> Floats:
         cells, train = self.grid.intervals, self.train
-        regenerated = np.minimum(-forces, np.minimum(cells.dynamic, train.dynamic_power / self.mean_speeds))
+        regenerated = np.minimum(-forces, np.minimum(cells.dynamic, train.dynamic_power / speeds))
         return np.asarray(np.maximum(train.traction_cost * forces, -train.dynamic_yield * regenerated) * cells.length)

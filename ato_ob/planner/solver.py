@@ -22,7 +22,7 @@ from ato_ob.planner.model import Floats
 PULLING, REGENERATING, DYNAMIC_FORCE, DYNAMIC_POWER, FORCE, POWER, BRAKES, DECELERATION, CEILING, FLOOR = range(10)
 COST_ROWS, ROWS = 4, 10
 
-MAX_ITERATIONS = 120
+MAX_ITERATIONS = 300
 _TO_BOUNDARY = 0.995
 _ENERGY_SCALE = 1 / 200
 """Per metre. It brings bounds on e to the size of the accelerations in the other rows."""
@@ -348,9 +348,10 @@ def _is_feasible(limits: TimeLimits, at: _Linear, pairs: _Pairs) -> bool:
             return False
     for m in range(len(limits.point)):
         excess = limits.sign[m] * (at.time[limits.point[m]] - limits.limit[m])
-        if not abs(excess + pairs.slack[count + 2 * m] - pairs.slack[count + 2 * m + 1]) <= _TIME_TOLERANCE:
-            if excess > 0 or pairs.dual[count + 2 * m] > 1e-2:
-                return False
+        k = count + 2 * m
+        binds = excess > 0 or pairs.dual[k] > 1e-2
+        if binds and not abs(excess + pairs.slack[k] - pairs.slack[k + 1]) <= _TIME_TOLERANCE:
+            return False
     return True
 
 
