@@ -1,0 +1,59 @@
+"""A movement authority as the RBC keeps it, in running positions."""
+
+import math
+from dataclasses import dataclass, field
+
+from etcs_stub.trackside.interlocking import RouteLock
+from etcs_stub.trackside.location import Location
+from rail_model.infrastructure import Direction, Marker
+
+
+@dataclass(frozen=True, slots=True)
+class Limit:
+    """Where an authority ends: at a marker with its overlap, or else short of a section that is not free."""
+
+    end: float
+    danger_point: float
+    marker: Marker | None = None
+
+    @classmethod
+    def at(cls, marker: Marker) -> "Limit":
+        sign = marker.direction.sign
+        return cls(sign * marker.position, sign * marker.supervised_location, marker)
+
+    def short_of(self, position: float) -> "Limit":
+        if position < self.end:
+            return Limit(position, position)
+        return Limit(self.end, min(self.danger_point, position), self.marker)
+
+
+@dataclass(eq=False)
+class Authority:
+    direction: Direction
+    tracks: list[str]
+    """From the LRBG's to that of the end of authority."""
+    limit: Limit
+    on_sight_until: float = -math.inf
+    sections: dict[str, float] = field(default_factory=dict)
+    """Those held for the train, with their entrances, in the order of travel. It may still run into any of them."""
+    routes: list[RouteLock] = field(default_factory=list)
+    edition: int = 1
+    """It goes up whenever the train must be sent the authority again."""
+    confirmed_edition: int = 0
+    describes_rear: bool = False
+    """Whether the on-board holds a description of the track under the whole train."""
+    renew_at: float = math.inf
+    """From here on the train needs what did not fit into the last message."""
+
+    @property
+    def confirmed(self) -> bool:
+        return self.confirmed_edition == self.edition
+
+    def covers(self, location: Location) -> bool:
+        return (
+            location.direction is self.direction and location.track in self.tracks and location.front <= self.limit.end
+        )
+
+    def renew(self) -> None:
+        self.edition += 1
+        self.renew_at = math.inf

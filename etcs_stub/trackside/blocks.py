@@ -1,0 +1,234 @@
+"""How far the track is free for each train, by fixed blocks. No other part decides that.
+
+A section is held for one train at most, from the moment an authority over it is made until the train has passed
+it or has confirmed that it will not enter it.
+"""
+
+import math
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Mapping
+from typing import Final, NamedTuple
+
+from etcs_stub.trackside.authority import Authority, Limit
+from etcs_stub.trackside.interlocking import Interlocking, RouteLock
+from etcs_stub.trackside.line import Line
+from etcs_stub.trackside.location import Location
+from rail_model.actor import Address
+from rail_model.infrastructure import Direction, Marker
+from rail_model.messages.trackside import RouteState
+from rail_model.path import Path
+from rail_model.signalling import Piece, SignallingPlan
+
+NEAR_MARKER: Final = 300.0
+"""A train that stands this close to a marker is taken to have no other vehicle before it."""
+_STOPS_SHORT: Final = 50.0
+"""A train stops up to this far before its end of authority, and must have radio there."""
+
+
+class _Leg(NamedTuple):
+    """The way on to one more marker."""
+
+    marker: Marker
+    tracks: tuple[str, ...]
+    lock: RouteLock | None
+    sections: dict[str, float]
+
+
+class FixedBlocks:
+    def __init__(self, plan: SignallingPlan, interlocking: Interlocking, lines: Mapping[Direction, Line]) -> None:
+        self._plan = plan
+        self._interlocking = interlocking
+        self._lines = lines
+        self._holder: dict[str, Address] = {}
+        self._waiting: dict[str, dict[Address, None]] = defaultdict(dict)
+        self._present: dict[str, dict[Address, float]] = defaultdict(dict)
+        """By section, the trains that reported in it, with the chainage of their middles."""
+        self._under: dict[Address, tuple[str, ...]] = {}
+
+    def concerned_by(self, section: str) -> list[Address]:
+        """The trains to look at again after a change in a section."""
+        if not self._interlocking.occupied[section]:
+            self._present.pop(section, None)
+        holder = [self._holder[section]] if section in self._holder else []
+        return [*holder, *self._waiting.pop(section, ())]
+
+    def place(self, train: Address, location: Location, length: float) -> None:
+        """Remember where a train reported. A parked one is remembered until its section clears."""
+        for section in self._under.get(train, ()):
+            self._present[section].pop(train, None)
+        path = Path(self._plan.network, location.direction, location.tracks)
+        self._under[train] = self._plan.sections_under(path, location.front - max(length, 1.0), location.front)
+        for section in self._under[train]:
+            self._present[section][train] = path.chainage(location.front - length / 2)
+
+    def park(self, train: Address) -> None:
+        """A train has ended its mission, and needs the routes under it no more."""
+        self._interlocking.release_under(self._under.get(train, ()))
+
+    def begin(self, train: Address, location: Location, *, proved_free: bool) -> Authority | None:
+        """An authority to the end of the section that a train is in, if that section can be its own.
+
+        Detection cannot tell what else is in that section, so the rest of it is run on sight. Not so if the train
+        stands near a marker, or a national system has `proved_free` the way.
+        """
+        direction, front = location.direction, location.front
+        piece = self._piece_at(location.track, direction, front)
+        entrance, end = sorted((direction.sign * piece.start, direction.sign * piece.end))
+        others_ahead = any(
+            direction.sign * middle > front for other, middle in self._present[piece.section].items() if other != train
+        )
+        if not self._interlocking.occupied[piece.section] or piece.section in self._holder or others_ahead:
+            self._waiting[piece.section][train] = None
+            return None
+        marker = self._plan.next_marker(location.track, direction, front)
+        stands_near = not location.speed and marker is not None and Limit.at(marker).end - front <= NEAR_MARKER
+        tracks = location.tracks[: location.tracks.index(location.track) + 1]
+        authority = Authority(
+            direction, list(tracks), Limit(end, end), -math.inf if stands_near or proved_free else end
+        )
+        self._hold(train, authority, {piece.section: entrance})
+        return authority
+
+    def extend(self, train: Address, authority: Authority, location: Location, goal: float) -> bool:
+        """Move the end of an authority from marker to marker until it is beyond `goal`. True if it moved."""
+        limit, track, extended = authority.limit, authority.tracks[-1], False
+        legs: list[_Leg] = []
+        while (legs or limit.end < goal or limit.marker is None) and (leg := self._leg(train, authority, limit, track)):
+            if not self._is_free(train, leg, location):
+                break
+            legs.append(leg)
+            limit, track = Limit.at(leg.marker), leg.marker.track
+            if self._may_end_at(leg.marker, location):
+                for taken in legs:
+                    self._take(train, authority, taken)
+                legs, extended = [], True
+        return extended
+
+    def follow(self, authority: Authority, location: Location, length: float) -> None:
+        """Let go of what lies behind a train, by its report or, as in a radio hole, by detection alone."""
+        rear, occupied = location.min_front - length, self._interlocking.occupied
+        held = list(authority.sections.items())
+        first_occupied = next((index for index, (section, _) in enumerate(held) if occupied[section]), 0)
+        under_rear = bisect_left(held, rear, key=lambda entry: entry[1]) - 1
+        self._let_go(authority, [section for section, _ in held[: max(first_occupied, under_rear)]])
+        authority.routes = [lock for lock in authority.routes if lock.state is not RouteState.RELEASED]
+        for lock in authority.routes:
+            if Limit.at(lock.route.entry).end < location.min_front:
+                self._interlocking.enter(lock)
+        line, behind = self._lines[authority.direction], min(rear, location.lrbg_position)
+        while len(authority.tracks) > 1 and line.start_of(authority.tracks[1]) < behind:
+            del authority.tracks[0]
+
+    def hazard(self, now_ms: int, authority: Authority, location: Location) -> float | None:
+        """The entrance of the first section ahead that something else occupies, or whose points are not proved."""
+        farthest = location.farthest_front(now_ms)
+        unproved = {
+            self._plan.section_of_points[points]
+            for lock in authority.routes
+            for points in self._interlocking.unproved_points(lock)
+        }
+        for section, entrance in authority.sections.items():
+            intruded = entrance > farthest and self._interlocking.occupied[section]
+            if entrance < authority.limit.danger_point and (
+                intruded or (section in unproved and entrance > location.max_front)
+            ):
+                return entrance
+        return None
+
+    def shorten(self, authority: Authority, limit: Limit) -> None:
+        """What lies beyond stays held until `trim`."""
+        line = self._lines[authority.direction]
+        authority.limit = limit
+        last_track = limit.marker.track if limit.marker else None
+        while len(authority.tracks) > 1 and (last := authority.tracks[-1]) != last_track:
+            if line.start_of(last) < limit.end:
+                break
+            authority.tracks.pop()
+
+    def trim(self, authority: Authority) -> None:
+        """The train has confirmed the limit of its authority, so what lies beyond is free for others."""
+        limit = authority.limit
+        self._let_go(authority, [name for name, start in authority.sections.items() if start >= limit.danger_point])
+        while authority.routes and Limit.at(authority.routes[-1].route.entry).end >= limit.end:
+            self._interlocking.give_up(authority.routes.pop())
+
+    def withdraw(self, authority: Authority) -> None:
+        """The train holds the authority no more."""
+        self._let_go(authority, list(authority.sections))
+        while authority.routes:
+            self._interlocking.give_up(authority.routes.pop())
+
+    def discard(self, authority: Authority) -> None:
+        """Undo an authority that was never sent. As nothing has changed for them, no other train is woken."""
+        changes = self._interlocking.changes
+        before = len(changes)
+        self.withdraw(authority)
+        del changes[before:]
+
+    def _leg(self, train: Address, authority: Authority, limit: Limit, track: str) -> _Leg | None:
+        direction, marker = authority.direction, limit.marker
+        if marker is not None:
+            section = self._plan.sections_beside(marker)[1]
+            lock = self._interlocking.route_from(marker)
+            marker = None
+        else:
+            section = self._piece_at(track, direction, limit.end).section
+            marker = self._plan.next_marker(track, direction, limit.end)
+            lock = self._interlocking.route_over(section, track, direction)
+            if marker and lock and lock.state is RouteState.LOCKED and lock.user != train:
+                lock = None  # it was set for a train further back, and this one needs no points of it
+        tracks: tuple[str, ...] = (track,)
+        if lock and lock.user in (None, train) and self._interlocking.points_are_proved(lock):
+            marker, tracks = lock.route.exit, lock.route.tracks[lock.route.tracks.index(track) :]
+        else:
+            lock = None
+        if marker is None:
+            self._waiting[section][train] = None
+            return None
+        path = Path(self._plan.network, direction, tracks)
+        return _Leg(marker, tracks[1:], lock, self._plan.entrances(path, limit.end, Limit.at(marker).danger_point))
+
+    def _is_free(self, train: Address, leg: _Leg, location: Location) -> bool:
+        for section, entrance in leg.sections.items():
+            holder = self._holder.get(section)
+            is_in_it = holder == train and entrance <= location.front
+            if holder not in (None, train) or (self._interlocking.occupied[section] and not is_in_it):
+                self._waiting[section][train] = None
+                return False
+        return True
+
+    def _may_end_at(self, marker: Marker, location: Location) -> bool:
+        """A train that stopped in a radio hole could never be sent on."""
+        end = Limit.at(marker).end
+        holes = self._lines[marker.direction].radio_holes.touching(end - _STOPS_SHORT, end)
+        return not self._plan.routes_from[marker.id] or all(hole.start <= location.front for hole in holes)
+
+    def _take(self, train: Address, authority: Authority, leg: _Leg) -> None:
+        if authority.on_sight_until == authority.limit.end:  # the train's own section may run on through points
+            beyond = (start for section, start in leg.sections.items() if section not in authority.sections)
+            authority.on_sight_until = min(next(beyond, math.inf), Limit.at(leg.marker).end)
+        self._hold(train, authority, leg.sections)
+        authority.tracks += leg.tracks
+        authority.limit = Limit.at(leg.marker)
+        if leg.lock and leg.lock not in authority.routes:
+            leg.lock.user = train
+            authority.routes.append(leg.lock)
+
+    def _hold(self, train: Address, authority: Authority, sections: Mapping[str, float]) -> None:
+        for section, entrance in sections.items():
+            self._holder[section] = train
+            authority.sections.setdefault(section, entrance)
+
+    def _let_go(self, authority: Authority, sections: list[str]) -> None:
+        for section in sections:
+            del self._holder[section], authority.sections[section]
+        self._interlocking.changes += sections
+
+    def _piece_at(self, track: str, direction: Direction, position: float) -> Piece:
+        """On a border between two, the one that a train has not yet left."""
+        pieces, chainage = self._plan.pieces[track], direction.sign * position
+        index = min(bisect_left(pieces, chainage, key=lambda piece: piece.end), len(pieces) - 1)
+        if direction is Direction.DOWN and pieces[index].end == chainage:
+            index = min(index + 1, len(pieces) - 1)
+        return pieces[index]

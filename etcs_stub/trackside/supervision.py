@@ -1,0 +1,169 @@
+"""Keeps each train's authority in step with its mode, its position and the state of the track."""
+
+import math
+from collections.abc import Mapping
+from typing import Final
+
+from etcs_stub.trackside.authority import Authority, Limit
+from etcs_stub.trackside.blocks import FixedBlocks
+from etcs_stub.trackside.interlocking import Interlocking
+from etcs_stub.trackside.line import Line
+from etcs_stub.trackside.location import Location
+from etcs_stub.trackside.parameters import REPORT_CYCLE
+from etcs_stub.trackside.train import SUPERVISED, UNCONDITIONAL, ConditionalStop, Train
+from protocol.etcs import Level, Mode
+from rail_model.actor import Actor
+from rail_model.infrastructure import Direction
+from rail_model.messages.trackside import RouteState
+from rail_model.track_description import authority_reach
+
+_TIME_TO_BRAKE: Final = 15.0
+"""A moving train is given no first authority that ends short of a marker and less than this far ahead."""
+_STOP_NUMBERS: Final = [number for number in range(16) if number != UNCONDITIONAL]
+_LEAVING_MARGIN: Final = 500.0
+"""So that an order to terminate the session cannot cross a balise's order to open one."""
+
+
+class Supervision:
+    def __init__(
+        self, actor: Actor, interlocking: Interlocking, blocks: FixedBlocks, lines: Mapping[Direction, Line]
+    ) -> None:
+        self._actor = actor
+        self._interlocking = interlocking
+        self._blocks = blocks
+        self._lines = lines
+
+    def review(self, now_ms: int, train: Train) -> None:
+        location = train.location
+        if location is None or train.length is None:
+            return
+        if train.authority is None:
+            self._begin(train, location)
+            return
+        authority = train.authority
+        self._blocks.follow(authority, location, train.length)
+        if train.conditional_stop or train.shortening_to or train.mode is Mode.TR:
+            return
+        if (position := self._blocks.hazard(now_ms, authority, location)) is not None:
+            self._stop_short_of(train, authority, position)
+        elif (marker := self._cancelled_at(authority)) is not None:
+            self._give_way_at(train, authority, marker)
+        elif not train.stop_ordered and self._blocks.extend(
+            train.address, authority, location, self._goal(train, location)
+        ):
+            self._publish(train, authority)
+        elif location.front >= authority.renew_at:
+            authority.renew()
+
+    def has_left_level_2(self, train: Train) -> bool:
+        """Its rear is in a class B area, and the way out of that is still far (SUBSET-026 5.10.3.6.2)."""
+        location = train.location
+        if train.level is Level.LEVEL_2 or train.mode is Mode.SB or location is None:
+            return False
+        levels = self._lines[location.direction].levels
+        ends = (location.min_front - (train.length or 0), location.front)
+        if any(levels.ntc_at(position) is None for position in ends):
+            return False
+        return not any(levels.approaches_level_2(location.front + ahead) for ahead in (0, _LEAVING_MARGIN))
+
+    def withdraw(self, train: Train) -> None:
+        """Only for a train that cannot hold its authority any more."""
+        if train.authority is not None:
+            self._blocks.withdraw(train.authority)
+            self._actor.report("authority_withdrawn", train=train.running_number)
+        train.authority = train.conditional_stop = train.shortening_to = None
+        train.knowledge.doubt()
+
+    def answer_shortening(self, train: Train, marker: str, *, granted: bool) -> None:
+        """3.8.6.1 c."""
+        authority, train.shortening_to = train.authority, None
+        if authority is None:
+            return
+        self._actor.report("shortening", train=train.running_number, marker=marker, granted=granted)
+        for lock in authority.routes:
+            if lock.route.entry.id == marker and granted:
+                self._shorten(train, authority, Limit.at(lock.route.entry))
+                self._blocks.trim(authority)
+                break
+            if lock.route.entry.id == marker:
+                self._interlocking.keep(lock)
+                authority.renew()  # it may have granted an earlier request, whose answer was lost
+                train.knowledge.doubt()
+
+    def answer_conditional_stop(self, train: Train, stop: ConditionalStop, *, accepted: bool) -> None:
+        """The stop has done its work once the authority ends there too (3.10.2.2)."""
+        train.conditional_stop = None
+        train.to_revoke.append(stop.number)
+        if (authority := train.authority) is None:
+            return
+        if accepted:
+            self._shorten(train, authority, authority.limit.short_of(stop.position))
+            self._blocks.trim(authority)
+        else:
+            authority.renew()
+
+    def _begin(self, train: Train, location: Location) -> None:
+        entering = train.mode is Mode.SN and self._lines[location.direction].levels.approaches_level_2(location.front)
+        on_its_way = train.level is Level.LEVEL_2 and (train.mode in (*SUPERVISED, Mode.SR) or train.wants_to_start)
+        may_have_one = location.certain and location.front > train.overrides_at and not train.stop_ordered
+        if not ((entering or on_its_way) and may_have_one and train.in_session and not train.leaving):
+            return
+        authority = self._blocks.begin(train.address, location, proved_free=entering)
+        if authority is None:
+            return
+        self._blocks.extend(train.address, authority, location, self._goal(train, location))
+        if authority.limit.marker is None and authority.limit.end - location.front < location.speed * _TIME_TO_BRAKE:
+            self._blocks.discard(authority)  # what is in its way may be the train itself, which has run on since
+            return
+        train.authority, train.overrides_at = authority, -math.inf
+        self._publish(train, authority)
+
+    def _goal(self, train: Train, location: Location) -> float:
+        """How far the authority must reach for the train to see no braking curve before it can be extended."""
+        line = self._lines[location.direction]
+        speed = min(train.top_speed, line.description.top_speed)
+        reach = authority_reach(speed) + speed * REPORT_CYCLE
+        holes = line.radio_holes.touching(location.front, location.front + reach)
+        return max([location.front, *(hole.end for hole in holes)]) + reach
+
+    def _cancelled_at(self, authority: Authority) -> Limit | None:
+        for lock in authority.routes:
+            if lock.cancelling and not lock.kept and lock.state is RouteState.LOCKED:
+                return Limit.at(lock.route.entry)
+        return None
+
+    def _give_way_at(self, train: Train, authority: Authority, limit: Limit) -> None:
+        if train.mode in SUPERVISED and limit.marker:
+            train.shortening_to = limit.marker.id
+        elif limit.end < authority.limit.end:
+            self._shorten(train, authority, limit)
+
+    def _stop_short_of(self, train: Train, authority: Authority, position: float) -> None:
+        if train.mode not in SUPERVISED:  # it would not take an emergency stop (4.8.4)
+            self._shorten(train, authority, authority.limit.short_of(position))
+            return
+        number = _STOP_NUMBERS[train.conditional_stops % len(_STOP_NUMBERS)]
+        train.conditional_stops += 1
+        train.conditional_stop = ConditionalStop(number, position)
+        train.use_stop(number)
+        chainage = authority.direction.sign * position
+        self._actor.report("emergency_stop", train=train.running_number, conditional=True, position=chainage)
+
+    def _shorten(self, train: Train, authority: Authority, limit: Limit) -> None:
+        self._blocks.shorten(authority, limit)
+        self._publish(train, authority)
+        train.knowledge.doubt()
+
+    def _publish(self, train: Train, authority: Authority) -> None:
+        authority.renew()
+        if train.level is not Level.LEVEL_2:
+            train.knowledge.doubt()  # its transition buffer keeps only the last three messages (4.8.5.3)
+        limit, sign = authority.limit, authority.direction.sign
+        self._actor.report(
+            "authority",
+            train=train.running_number,
+            marker=limit.marker and limit.marker.id,
+            track=authority.tracks[-1],
+            end=sign * limit.end,
+            danger_point=sign * limit.danger_point,
+        )
