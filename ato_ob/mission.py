@@ -1,0 +1,86 @@
+"""All that the on-board knows under one train running number: its journey, and how far it has come."""
+
+from collections.abc import Callable
+
+from ato_ob.course import Goal
+from ato_ob.driving import DrivingFunction
+from ato_ob.driving.interface import Report
+from ato_ob.etcs import Etcs, TrainData
+from ato_ob.journey.profiles import Id
+from ato_ob.journey.route import Route, TimingPoint
+from ato_ob.journey.store import JourneyStore
+from ato_ob.journey.survey import Survey
+from ato_ob.localisation import Locator, OdometerScale
+from ato_ob.progress import Progress
+
+BEYOND_SIGHT = 1000.0
+"""How far the course goes on beyond the last stop in sight, for the stop that is overshot."""
+ESTIMATES_AGE_MS = 1000
+
+
+class Mission:
+    def __init__(self, etcs: Etcs, scale: OdometerScale, driving: DrivingFunction, report: Report) -> None:
+        self.store = JourneyStore(report)
+        self.locator = Locator(etcs, scale)
+        self.progress = Progress(report)
+        self.survey: Survey | None = None
+        """Of the segments from the rear of the train to beyond the stops in sight."""
+        self.front: float | None = None
+        """None unless the train is on the route."""
+        self.rear: float | None = None
+        """Known beyond the route too."""
+        self._etcs = etcs
+        self._driving = driving
+        self._report = report
+        self._surveyed: tuple[Route, int, TrainData | None] | None = None
+        self._briefed: object = ()
+        self._goals: dict[TimingPoint, Goal] = {}
+        self._estimates: dict[Id, int] = {}
+        self._estimated_ms = -ESTIMATES_AGE_MS
+
+    def update(self, now_ms: int, stopped_ms: int | None, can_stop_at: Callable[[float], bool]) -> Id | None:
+        """Move the train along its route. Name the ATO-TS whose last segment it has just left, if any."""
+        route, locator, progress, train = self.store.route, self.locator, self.progress, self._etcs.train_data
+        was_astray = locator.stray_group
+        locator.update(route)
+        if locator.stray_group and not was_astray:
+            group = "{}.{}".format(*locator.stray_group)
+            self._report("inconsistency", cause=f"linked balise group {group} is not on the route (7.8.2.1)")
+        front = locator.front(now_ms, standing=stopped_ms is not None) if train and route.segments else None
+        if train:
+            progress.length = train.length
+        progress.follow(now_ms, route, front, can_stop_at)
+        if front is None:
+            self.front = self.rear = None
+            return None
+        progress.advance(front, self._etcs.speed, stopped_ms)
+        self.front, self.rear = front if route.covers(front) else None, front - progress.length
+        if train and self._surveyed != (route, progress.revision, train):
+            self._survey(route, train, self.rear)
+        return self.store.leave_behind(self.rear, progress.passed_up_to)
+
+    def brief_driving_function(self) -> None:
+        """Tell it what lies ahead, if that has changed."""
+        course = self.survey.course if self.survey and self.front is not None else None
+        if self._briefed != (briefing := (course, self.progress.revision)):
+            self._briefed = briefing
+            self._goals = self.progress.goals() if course else {}
+            self._driving.set_journey(course, list(self._goals.values()))
+            self._estimates, self._estimated_ms = {}, -ESTIMATES_AGE_MS
+
+    def estimates(self, now_ms: int) -> dict[Id, int]:
+        """When the train will be at the timing points up to its next stop, in their order."""
+        if now_ms >= self._estimated_ms + ESTIMATES_AGE_MS and self._goals:
+            dwell = self.progress.dwell
+            times = self._driving.arrival_estimates(now_ms, dwell.end_ms if dwell else None)
+            self._estimates = {point.call.id: time for point, time in zip(self._goals, times, strict=False)}
+            self._estimated_ms = now_ms
+        return self._estimates
+
+    def _survey(self, route: Route, train: TrainData, rear: float) -> None:
+        self._surveyed = route, self.progress.revision, train
+        in_sight = self.progress.in_sight
+        farthest = (in_sight[-1].place if in_sight else rear) + train.length + BEYOND_SIGHT
+        segments = route.segments[route.index_at(rear) : route.index_at(farthest) + 1]
+        if not self.survey or (self.survey.segments, self.survey.train) != (segments, train):
+            self.survey = Survey(segments, train)
