@@ -1,0 +1,36 @@
+"""How hard a train is driven and how far ahead its control looks. SUBSET-125 7.1.5.4 leaves these figures to us."""
+
+from typing import Final, NamedTuple, Self
+
+from rail_model.train import BrakeControl, Train
+
+JERK_SHARE: Final = 0.7
+"""Of the train's limit. Changing gradients and two brakes taking over from each other use the rest."""
+DECELERATION_SHARE: Final = 0.92
+BRAKE_FORCE_SHARE: Final = 0.82
+"""Plans use these shares, and leave the rest for corrections and for a train heavier than is known yet."""
+
+
+class Handling(NamedTuple):
+    jerk: float
+    deceleration: float
+    horizon: float
+    """The time until a change of command has taken effect."""
+    air_brake_horizon: float
+    """The same for the air brake. It is the longer one where that brake is commanded on its own."""
+    pursuit: float
+    """The time in which the train closes in on a braking curve."""
+    flare_time: float
+    """How long the brake eases off before a stop."""
+    etcs_lead: float
+    """How many seconds the train keeps behind an emergency brake intervention limit."""
+
+    @classmethod
+    def of(cls, train: Train) -> Self:
+        air = train.friction_brake.delay + train.friction_brake.lag
+        electric = max(train.traction.lag, train.dynamic_brake.lag if train.dynamic_brake else 0.0, 0.2)
+        horizon = electric if train.brake_control is BrakeControl.SEPARATE else max(electric, air)
+        air, jerk = max(air, horizon), JERK_SHARE * train.max_jerk
+        deceleration = DECELERATION_SHARE * train.max_deceleration
+        pursuit = max(1.5, 1.5 * horizon, deceleration / jerk)
+        return cls(jerk, deceleration, horizon, air, pursuit, max(4.0, 2 * air), etcs_lead=1.2 + 0.3 * air)
