@@ -151,7 +151,7 @@ class Envelope:
         _, _, dynamic_limit, adhesion, _ = conditions.T
         force = np.full(len(cells), float(train.friction_brake.max_force))
         if brake := train.dynamic_brake:
-            force += np.minimum(np.minimum(dynamic_limit, brake.max_force), brake.max_power / speeds)
+            force += np.minimum(np.minimum(dynamic_limit, self._handling.dynamic_brake), brake.max_power / speeds)
         braking = BRAKE_FORCE_SHARE * np.minimum(force, adhesion) / (train.inertia * self.calibration.mass)
         slopes = np.diff(self._height.at(self._fronts)) / SPACING
         net = braking + slopes * (GRAVITY * train.mass / train.inertia)

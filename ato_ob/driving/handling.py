@@ -1,14 +1,23 @@
 """How hard a train is driven and how far ahead its control looks. SUBSET-125 7.1.5.4 leaves these figures to us."""
 
+import math
 from typing import Final, NamedTuple, Self
 
 from rail_model.train import BrakeControl, Train
+from rail_model.units import KMH
 
 JERK_SHARE: Final = 0.7
 """Of the train's limit. Changing gradients and two brakes taking over from each other use the rest."""
 DECELERATION_SHARE: Final = 0.92
 BRAKE_FORCE_SHARE: Final = 0.82
 """Plans use these shares, and leave the rest for corrections and for a train heavier than is known yet."""
+RELEASED: Final = 0.02
+"""An air brake that gives less than this, in m/s², counts as released."""
+
+
+def coupler_limit(speed: float) -> float:
+    """The most dynamic brake force that a locomotive may put on its train (7.1.5.13)."""
+    return min(max(40e3 + 3670 * speed / KMH, 150e3), 260e3)
 
 
 class Handling(NamedTuple):
@@ -24,13 +33,17 @@ class Handling(NamedTuple):
     """How long the brake eases off before a stop."""
     etcs_lead: float
     """How many seconds the train keeps behind an emergency brake intervention limit."""
+    dynamic_brake: float
+    """The force that can be counted on down to standstill."""
 
     @classmethod
     def of(cls, train: Train) -> Self:
         air = train.friction_brake.delay + train.friction_brake.lag
         electric = max(train.traction.lag, train.dynamic_brake.lag if train.dynamic_brake else 0.0, 0.2)
-        horizon = electric if train.brake_control is BrakeControl.SEPARATE else max(electric, air)
+        separate = train.brake_control is BrakeControl.SEPARATE
+        horizon = electric if separate else max(electric, air)
+        dynamic = min(train.dynamic_brake_force(0.0), coupler_limit(0.0) if separate else math.inf)
         air, jerk = max(air, horizon), JERK_SHARE * train.max_jerk
         deceleration = DECELERATION_SHARE * train.max_deceleration
         pursuit = max(1.5, 1.5 * horizon, deceleration / jerk)
-        return cls(jerk, deceleration, horizon, air, pursuit, max(4.0, 2 * air), etcs_lead=1.2 + 0.3 * air)
+        return cls(jerk, deceleration, horizon, air, pursuit, max(4.0, 2 * air), 1.2 + 0.3 * air, dynamic)

@@ -14,9 +14,10 @@ import numpy as np
 
 from ato_ob.course import Goal
 from ato_ob.driving.envelope import Envelope
-from ato_ob.driving.handling import BRAKE_FORCE_SHARE, Handling
+from ato_ob.driving.handling import BRAKE_FORCE_SHARE, RELEASED, Handling
 from ato_ob.planner import Outcome, Plan, PlanningError, Task, Vehicle, Waypoint, plan_run
 from ato_ob.planner.model import Floats
+from rail_model.train import BrakeControl
 
 CROSSING_WAIT: Final = 3.0
 """How long the train stands before an unprotected level crossing."""
@@ -60,7 +61,9 @@ class Schedule:
         self._envelope = envelope
         self._handling = handling = Handling.of(envelope.terrain.train)
         self._vehicle = vehicle._replace(
-            deceleration=1.01 * handling.deceleration, friction_force=BRAKE_FORCE_SHARE**0.5 * vehicle.friction_force
+            deceleration=1.01 * handling.deceleration,
+            dynamic_force=handling.dynamic_brake,
+            friction_force=BRAKE_FORCE_SHARE * vehicle.friction_force,
         )
         self._stopping = bool(goals) and goals[-1].stop and goals[-1].position <= envelope.stop.position
         self._end = max(envelope.stop.aim, departure.position + _SHORTEST_RUN)
@@ -78,15 +81,15 @@ class Schedule:
         self.regimes = self._regimes(plan)
         """One for each interval."""
         self._times: list[float] = (departure.time + plan.times + self._lost_before(plan.positions)).tolist()
-        self.arrival = self._times[-1] + self._lost_at_the_stop()
+        self.arrival: float = self._times[-1] + self._lost_at_the_stop()
 
     def interval(self, position: float) -> int:
         return bisect_right(self.positions, position, 1, len(self.positions) - 1) - 1
 
     def kinetic(self, position: float) -> float:
-        """The planned v²/2. It goes on beyond the end, below zero at a stop."""
+        """The planned v²/2. It goes on beyond both ends, below zero at a stop."""
         index, positions, speeds = self.interval(position), self.positions, self.speeds
-        share = max(position - positions[index], 0.0) / (positions[index + 1] - positions[index])
+        share = (position - positions[index]) / (positions[index + 1] - positions[index])
         return (speeds[index] ** 2 + share * (speeds[index + 1] ** 2 - speeds[index] ** 2)) / 2
 
     def speed_at(self, position: float) -> float:
@@ -143,8 +146,16 @@ class Schedule:
 
     def _lost_at_a_start(self, position: float) -> float:
         vehicle, terrain = self._vehicle, self._envelope.terrain
-        force = min(vehicle.traction_force, terrain.at(position).traction)
-        return terrain.train.traction.lag + force / vehicle.inertia / self._handling.jerk / 2
+        train, gravity = terrain.train, vehicle.weight * terrain.slope(position)
+        pull = min(vehicle.traction_force, terrain.at(position).traction)
+        surplus = max(pull - gravity, 0.01 * vehicle.inertia)
+        lost = train.traction.lag + surplus / vehicle.inertia / self._handling.jerk / 2
+        if train.brake_control is BrakeControl.SEPARATE:
+            # The air brake that held the train on a gradient has to release: against traction uphill, before it down.
+            holding = abs(gravity) / (RELEASED * vehicle.inertia)
+            lags = math.log1p(gravity / surplus) if gravity > 0 else math.log(max(holding, 1.0)) * pull / surplus
+            lost += train.friction_brake.delay + lags * train.friction_brake.release_lag
+        return lost
 
     def _lost_at_the_stop(self) -> float:
         return self._envelope.stop.flare.delay if self._stopping else 0.0
