@@ -14,7 +14,7 @@ from rail_model.track_description import TrackDescription
 
 T = TypeVar("T")
 
-# M_TRACKCOND (7.5.1.77)
+# The codes of M_TRACKCOND
 _RADIO_HOLE: Final = 4
 _OPEN_MAIN_SWITCH: Final = 9
 _BRAKE_OFF: Final = {"regenerative": 6, "eddy-current-service": 7, "magnetic-shoe": 8, "eddy-current-emergency": 10}

@@ -50,7 +50,8 @@ class Orders:
             return
         yield from _stops(train)
         for topic, message in train.notices.items():
-            yield Order(topic, Notice(topic, message), partial(_acknowledged, message))
+            if topic == "trip exit" or "trip exit" not in train.notices:
+                yield Order(topic, Notice(topic, message), partial(_acknowledged, message))
         # Until these are acknowledged the on-board may reject all else (4.8.3, and 4.8.4 exception 1).
         if train.mode is Mode.TR or train.notices.keys() & {"train data", "trip exit", "orientation"}:
             return

@@ -21,7 +21,7 @@ _NOW: Final = 32767
 
 _QUANTITIES: Final = (
     "V_NVSHUNT V_NVSTFF V_NVONSIGHT V_NVLIMSUPERV V_NVUNFIT V_NVREL D_NVROLL V_NVALLOWOVTRP V_NVSUPOVTRP D_NVOVTRP "
-    "T_NVOVTRP D_NVPOTRP T_NVCONTACT D_NVSTFF A_NVMAXREDADH1 A_NVMAXREDADH2 A_NVMAXREDADH3 M_NVAVADH M_NVEBCL"
+    "T_NVOVTRP D_NVPOTRP T_NVCONTACT D_NVSTFF A_NVMAXREDADH1 A_NVMAXREDADH2 A_NVMAXREDADH3 M_NVAVADH"
 )
 _FLAGS: Final = "Q_NVSBTSMPERM Q_NVEMRRLS Q_NVGUIPERM Q_NVSBFBPERM Q_NVINHSMICPERM M_NVDERUN Q_NVDRIVER_ADHES"
 
@@ -51,6 +51,7 @@ def _national_values(values: NationalValues, nid_c: int) -> Value:
         **{name: int(getattr(values, name.lower())) for name in _FLAGS.split()},
         "M_NVCONTACT": list(ContactReaction).index(values.m_nvcontact),
         "Q_NVLOCACC": from_si("Q_NVLOCACC", values.q_nvlocacc, rounding=math.ceil),
+        "M_NVEBCL": values.m_nvebcl,
         "Q_NVKINT": 1,
         "kv_sets": [
             {"Q_NVKVINTSET": 0, "steps": _kv_steps(values.m_nvkvint_freight)},

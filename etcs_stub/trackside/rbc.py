@@ -221,6 +221,8 @@ class Rbc:
     def _change_mode(self, train: Train, mode: Mode, level: Level) -> None:
         before, level_before, authority = train.mode, train.level, train.authority
         train.mode, train.level = mode, level
+        if level is Level.LEVEL_2 and level_before is not Level.LEVEL_2:
+            train.told_parameters = False  # national values are not taken by radio in other levels (4.8.3)
         if mode not in (Mode.SB, Mode.PT):
             train.wants_to_start = False
         if mode is Mode.PT and before is not Mode.PT:
