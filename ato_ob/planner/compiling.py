@@ -16,12 +16,15 @@ _OPTIONS: dict[str, Any] = {
     "no_cfunc_wrapper": True,
 }
 
+_uncached: list[str] = []
+
 
 def kernel(function: FunctionT) -> FunctionT:
     """A compiled function that Python calls. Numba caches it beside the source, or else in the user's cache."""
     try:
         return cast(FunctionT, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # no folder is writable
+        _uncached.append(function.__name__)
         return cast(FunctionT, numba.njit(**_OPTIONS)(function))
 
 
@@ -36,7 +39,10 @@ class _Notice(event.Listener):
     def on_start(self, event: object) -> None:
         if not self.given:
             self.given = True
-            logging.getLogger(__name__).warning("compiling the planner; later runs use the cached code")
+            outlook = "later runs use the cached code"
+            if _uncached:
+                outlook = "to do so only once, set NUMBA_CACHE_DIR to a writable folder"
+            logging.getLogger(__name__).warning("compiling the planner; %s", outlook)
 
     def on_end(self, event: object) -> None:
         pass

@@ -90,7 +90,7 @@ def _beneath(curve: Polyline, positions: Floats, values: Floats) -> Floats:
     """The values, lowered so that the straight lines between them stay under the curve too."""
     values = np.minimum(values, curve.at(positions))
     first, last = np.searchsorted(curve.positions, (positions[0], positions[-1]), side="right")
-    places, allowed = curve.positions[first:last], curve.values[first:last]
+    places, allowed = curve.positions[first:last], np.maximum(curve.values[first:last], 0.0)
     chords = np.interp(places, positions, values)
     cut = chords > allowed + 1e-6
     if cut.any():

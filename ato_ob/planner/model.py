@@ -20,7 +20,7 @@ UNLIMITED = 1e12
 
 
 class PlanningError(ValueError):
-    """No run exists at all, however long it may take."""
+    """The task makes no sense, or no run exists however long it may take."""
 
     def __init__(self, cause: str, position: float | None = None) -> None:
         super().__init__(cause if position is None else f"at {position:.0f} m: {cause}")

@@ -40,6 +40,7 @@ def plan_run(road: Road, vehicle: Vehicle, task: Task, *, intervals: float = 300
     The grid starts with about `intervals`. It is refined up to `refinements` times, while it is estimated to waste
     more than 0.06 % of the energy plus 0.006 kWh. Raises `PlanningError` if the train cannot make the run at all.
     """
+    _check(task)
     prepare()
     return _plan(road, vehicle, task, intervals, refinements)
 
@@ -54,9 +55,20 @@ def prepare() -> None:
     announcing_compilation(lambda: _plan(level, vehicle, Task(0.0, 1000.0, 100.0), 10, 0))
 
 
-def _plan(road: Road, vehicle: Vehicle, task: Task, intervals: float, refinements: int) -> Plan:
-    if not task.end - task.start >= _SHORTEST_RUN:
+def _check(task: Task) -> None:
+    for name in ("start", "end", "time", "start_speed", "end_speed"):
+        if not math.isfinite(getattr(task, name)):
+            raise PlanningError(f"{name} must be finite, found {getattr(task, name)}")
+    if task.end - task.start < _SHORTEST_RUN:
         raise PlanningError(f"the end, {task.end:g} m, must lie beyond the start, {task.start:g} m")
+    if min(task.start_speed, task.end_speed) < 0:
+        raise PlanningError(f"a speed cannot be negative, found {min(task.start_speed, task.end_speed):g} m/s")
+    for point in task.waypoints:
+        if not task.start <= point.position <= task.end:
+            raise PlanningError(f"the waypoint is off the run, {task.start:g} to {task.end:g} m", point.position)
+
+
+def _plan(road: Road, vehicle: Vehicle, task: Task, intervals: float, refinements: int) -> Plan:
     train = Constants.of(vehicle)
     intervals = min(intervals, 8 + 20 * math.sqrt(task.end - task.start))  # or else some would be microscopic
     breaks = breakpoints(road, task)

@@ -52,11 +52,11 @@ def execute(args: argparse.Namespace) -> int:
 
     prepare()
     try:
-        began = time.perf_counter()
         road = stretch.road()
-        plan = plan_run(road, vehicle, task)
-        solve_s = time.perf_counter() - began
         fastest = plan_run(road, vehicle, task._replace(time=0.0))
+        began = time.thread_time()
+        plan = plan_run(road, vehicle, task)
+        solve_s = time.thread_time() - began
     except PlanningError as error:
         place = "" if error.position is None else f", at {stretch.sign * error.position + 0.0:.0f} m"
         raise InputError(f"{args.line}{place}: {error.cause}") from None
