@@ -17,7 +17,7 @@ from rail_model.signalling import Route, SignallingPlan
 GRAVITY = 9.81
 WEAKEST_BRAKING = 0.35
 """In m/s² on the level. With the warning time it lies outside the ETCS indication curve of a freight train."""
-WEAKEST_BRAKING_DOWNHILL = 0.15
+WEAKEST_BRAKING_DOWNHILL = 0.1
 WARNING_TIME_S = 40.0
 LONGEST_APPROACH = 10_000.0
 """How far before a marker the speeds and gradients count towards its warning distance."""
@@ -51,6 +51,10 @@ class Course:
         self.legs = list(self._legs(plan))
         self.leg_of_route = {leg.route.id: number for number, leg in enumerate(self.legs) if leg.route}
 
+    def meets(self, other: "Course") -> bool:
+        """Whether the two lead in opposite directions."""
+        return self.path.direction is not other.path.direction
+
     def claims(self, leg: int) -> list[str]:
         """The sections that a leg needs beyond those of the legs before it."""
         return self.sections[self.reach(leg) : self.reach(leg + 1)]
@@ -58,6 +62,12 @@ class Course:
     def reach(self, legs: int) -> int:
         """How many sections the first so many legs need."""
         return self.legs[legs - 1].reach if legs else 0
+
+    def leg_claiming(self, section: str) -> int:
+        return bisect_right(self.legs, self.index[section], key=lambda leg: leg.reach)
+
+    def legs_entered(self, front: float) -> int:
+        return max(bisect_left(self.legs, front, key=lambda leg: leg.start), 1)
 
     def cleared(self, rear: float) -> int:
         """How many sections lie wholly behind the rear of a train."""

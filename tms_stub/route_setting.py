@@ -5,8 +5,9 @@ Safety is the interlocking's business. A wrong guess here costs a refused reques
 
 import math
 from collections import defaultdict, deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from itertools import takewhile
 
 from rail_model.actor import RBC, Actor
 from rail_model.messages.trackside import CancelRoute, RouteState, SetRoute
@@ -18,6 +19,8 @@ from tms_stub.sequencing import Sequence, find_sequence
 
 DETECTION_STEP = 100.0
 """An occupation farther beyond the section that a train is known to be in is not taken for that train."""
+SURELY_PAST_MARKER = 50.0
+"""Allows for the error of a reported position."""
 
 
 @dataclass
@@ -27,6 +30,8 @@ class _Request:
     run: Run
     state: RouteState | None = None
     is_cancelled: bool = False
+    is_kept: bool = False
+    """It was to be cancelled, but the train could no longer stop before it."""
 
 
 class RouteSetting:
@@ -50,7 +55,7 @@ class RouteSetting:
         return [route for route, request in self._requests.items() if request.state is RouteState.REFUSED]
 
     def start(self) -> None:
-        self._resequence()
+        self._resequence({})
 
     # What happens on the line
 
@@ -64,13 +69,12 @@ class RouteSetting:
         run = self.runs[train]
         is_longer, run.is_due = length > run.length, True
         run.length = max(run.length, length)
-        if not run.granted and not self._may_wait_its_turn(run):
-            run.granted = 1  # it stands there, whatever the plan said
-            self._resequence()
-        elif is_longer and not (self._sequence and self._sequence.suits(train, run.runner())):
-            self._resequence()
+        if is_longer and self._sequence and not self._sequence.suits(train, run.runner()):
+            self._resequence({})
         front = run.course.path.running(chainage)
         self._move(run, front, front - run.length)
+        if run.granted < run.entered and not self._only_follows(run):
+            self._put_first(run)
 
     def detect(self, section: str, occupied: bool) -> str | None:
         """Follow a train by train detection, which goes on without radio. Returns one that has left the line."""
@@ -91,8 +95,11 @@ class RouteSetting:
         """Take the interlocking's word on a route. Returns the train that it was asked for."""
         if (request := self._requests.get(route)) is None:
             return None
-        run, request.state = request.run, state
-        if state is RouteState.OCCUPIED:
+        run, before, request.state = request.run, request.state, state
+        if request.is_cancelled and state is before is RouteState.LOCKED:
+            request.is_cancelled, request.is_kept = False, True
+            self._actor.report("route_kept", train=run.train, route=route)
+        elif state is RouteState.OCCUPIED:
             run.entered = max(run.entered, run.course.leg_of_route.get(route, 0) + 1)
         elif state is RouteState.RELEASED:
             del self._requests[route]
@@ -110,9 +117,8 @@ class RouteSetting:
 
     def end(self, train: str) -> None:
         run = self.runs.pop(train)
-        self._cancel(run, range(run.entered, run.granted))
-        remaining = run.course.sections[run.cleared : run.course.legs[-1].reach]
-        self._leave(run, remaining)
+        self._cancel(run, range(len(run.course.legs)))
+        self._leave(run, run.course.sections[run.cleared : run.course.legs[-1].reach])
 
     # What the dispatcher orders
 
@@ -135,11 +141,13 @@ class RouteSetting:
         shared = run.shared_legs(wanted)
         is_same_way = shared == len(run.course.legs) == len(wanted.course.legs)
         changed = replace(run, course=wanted.course, times=wanted.times, granted=min(run.granted, shared))
-        run.barred_from = math.inf
+        was_barred, run.barred_from = run.barred_from < math.inf, math.inf
         try:
             if run.granted and run.entered > shared:
                 raise RefusalError(f"train {run.train} has passed the last marker before its way would change")
-            sequence = self._find_sequence({**self.runs, run.train: changed})
+            if was_barred and any(request.is_kept for _, request in self._requested(run, range(shared, run.granted))):
+                raise RefusalError(f"train {run.train} can no longer stop before the place where its way would change")
+            sequence = self._find_sequence([changed])
             if sequence is None and not is_same_way:
                 raise RefusalError(f"train {run.train} and others would block each other for good")
             if self._cancel(run, range(shared, run.granted)):
@@ -154,14 +162,23 @@ class RouteSetting:
 
     # The order of trains
 
-    def _find_sequence(self, runs: dict[str, Run]) -> Sequence | None:
+    def _find_sequence(self, changed: Iterable[Run]) -> Sequence | None:
+        runs = self.runs | {run.train: run for run in changed}
         return find_sequence({train: run.runner() for train, run in runs.items()})
 
-    def _resequence(self) -> None:
-        if sequence := self._find_sequence(self.runs):
-            self._adopt(sequence)
-        else:
-            self._actor.report("deadlock", trains=[train for train, run in self.runs.items() if run.granted])
+    def _resequence(self, kept: Mapping[Run, int]) -> None:
+        """Find a new order, in which some trains keep only so many legs. If need be, none keeps a leg ahead of it."""
+        for attempt in (kept, {run: run.entered for run in self.runs.values()}):
+            cut_back = {run: legs for run, legs in attempt.items() if legs < run.granted}
+            if sequence := self._find_sequence(replace(run, granted=legs) for run, legs in cut_back.items()):
+                before = {run: run.granted for run in cut_back}
+                for run, legs in cut_back.items():
+                    run.granted = legs
+                self._adopt(sequence)
+                for run, granted in before.items():
+                    self._cancel(run, range(run.granted, granted))  # what the new order did not give back at once
+                return
+        self._actor.report("deadlock", trains=[train for train, run in self.runs.items() if run.granted])
 
     def _adopt(self, sequence: Sequence) -> None:
         """What has been granted stays so, in its old order."""
@@ -172,19 +189,34 @@ class RouteSetting:
             self._queues[section].extend(users)
         self._pursue_all(list(self.runs))
 
-    def _may_wait_its_turn(self, run: Run) -> bool:
-        """Those that come before it in its first leg need nothing more to get there."""
-        for section in run.course.claims(0):
-            for train in self._queues[section]:
-                if train == run.train:
-                    break
-                if not self.runs[train].holds(section):
-                    return False
+    def _rivals(self, run: Run) -> Iterator[tuple[Run, str]]:
+        """The trains that are to have a section before this one, although it has entered the leg with that section."""
+        for section in run.course.sections[run.course.reach(run.granted) : run.course.reach(run.entered)]:
+            for train in takewhile(run.train.__ne__, self._queues[section]):
+                yield self.runs[train], section
+
+    def _only_follows(self, run: Run) -> bool:
+        """The train is early, but in nobody's way."""
+        for rival, section in self._rivals(run):
+            is_ahead = not rival.course.meets(run.course) and rival.front > run.front
+            is_there = rival.front >= rival.course.entrances[rival.course.index[section]]
+            if not (rival.holds(section) and (is_ahead or is_there)):
+                return False
         return True
+
+    def _put_first(self, run: Run) -> None:
+        """A train is where it is, whatever the order says. Others give back what they have not entered yet."""
+        kept: dict[Run, int] = {}
+        for rival, section in self._rivals(run):
+            short_of_it = 0 if rival.course.meets(run.course) else rival.course.leg_claiming(section)
+            kept.setdefault(rival, max(rival.entered, short_of_it))
+        run.granted = run.entered
+        self._resequence(kept)
 
     def _move(self, run: Run, front: float, rear: float) -> None:
         course = run.course
         run.front = max(run.front, front)
+        run.entered = max(run.entered, course.legs_entered(run.front - SURELY_PAST_MARKER))
         cleared = min(course.cleared(rear), course.reach(run.granted))
         if cleared > run.cleared:
             behind, run.cleared = course.sections[run.cleared : cleared], cleared
@@ -210,7 +242,7 @@ class RouteSetting:
             return
         legs = run.course.legs
         for number in range(min(run.entered, run.granted), len(legs)):
-            route = legs[number].route
+            route = legs[number].route if number >= run.entered else None
             if number >= run.barred_from or (route and route.entry.id in self._withheld):
                 return
             if number == run.granted:
@@ -236,18 +268,17 @@ class RouteSetting:
             return False
         return request.state not in (None, RouteState.REFUSED)
 
+    def _requested(self, run: Run, legs: Iterable[int]) -> list[tuple[str, _Request]]:
+        routes = (route.id for leg in legs if (route := run.course.legs[leg].route))
+        return [(route, request) for route in routes if (request := self._requests.get(route)) and request.run is run]
+
     def _cancel(self, run: Run, legs: Iterable[int]) -> bool:
         """Take back the routes of some legs, the farthest first. Returns whether any is yet to be released."""
-        is_pending = False
-        for route in (route for leg in sorted(legs, reverse=True) if (route := run.course.legs[leg].route)):
-            request = self._requests.get(route.id)
-            if request is None or request.run is not run:
-                continue
+        requested = self._requested(run, legs)
+        for route, request in reversed(requested):
             if request.state is RouteState.REFUSED:
-                del self._requests[route.id]
-                continue
-            if not request.is_cancelled:
-                request.is_cancelled = True
-                self._actor.send(RBC, CancelRoute(route.id))
-            is_pending = True
-        return is_pending
+                del self._requests[route]
+            elif not request.is_cancelled:
+                request.is_cancelled, request.is_kept = True, False
+                self._actor.send(RBC, CancelRoute(route))
+        return any(route in self._requests for route, _ in requested)

@@ -39,12 +39,8 @@ class Run:
         starts = [*(leg.start for leg in course.legs), math.inf]
         return cls(schedule.train, course, [schedule.passes_ms(start) for start in starts], course.origin)
 
-    @property
-    def held(self) -> list[str]:
-        """The sections that it has been granted and has not left."""
-        return self.course.sections[self.cleared : self.course.reach(self.granted)]
-
     def holds(self, section: str) -> bool:
+        """Whether it has been granted a section and has not left it."""
         return self.cleared <= self.course.index.get(section, -1) < self.course.reach(self.granted)
 
     def runner(self) -> Runner:

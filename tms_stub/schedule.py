@@ -53,7 +53,7 @@ class Schedule:
         return [placed for placed in on_request if placed.call.station not in decided]
 
     def placed(self, station: str) -> PlacedCall | None:
-        return next((placed for placed in self.itinerary.calls if placed.call.station == station), None)
+        return self.itinerary.calls[self._indices[station]] if station in self._indices else None
 
     def passes_ms(self, position: float) -> int:
         """When the train is planned at a running position, at an even speed between its calls."""
@@ -115,11 +115,14 @@ class Schedule:
     def _calls(self) -> tuple[Call, ...]:
         return self.itinerary.service.calls
 
+    @cached_property
+    def _indices(self) -> dict[str, int]:
+        return {call.station: index for index, call in enumerate(self._calls)}
+
     def _index(self, station: str) -> int:
-        for index, call in enumerate(self._calls):
-            if call.station == station:
-                return index
-        raise RefusalError(f"train {self.train} has no call at {station!r}")
+        if station not in self._indices:
+            raise RefusalError(f"train {self.train} has no call at {station!r}")
+        return self._indices[station]
 
     def _require_stop(self, station: str) -> None:
         if station in self.skipped or self._calls[self._index(station)].action is Action.PASS:

@@ -15,6 +15,7 @@ from collections.abc import Iterator, Mapping
 from heapq import heapify, heappop, heappush
 from typing import NamedTuple
 
+from rail_model.infrastructure import Direction
 from tms_stub.course import Course
 
 
@@ -27,7 +28,8 @@ class Runner:
         """When each move is planned."""
         self.moves_made = moves_made
         gone = course.legs[-1].reach
-        standing = ((course.cleared(leg.end - length), leg.reach) for leg in course.legs)
+        behind_marker = course.path.network.ato.eoa_offset + length
+        standing = ((course.cleared(leg.end - behind_marker), leg.reach) for leg in course.legs)
         self.windows = [(0, 0), *standing, (gone, gone)]
         """The range of its sections that the train holds after so many moves."""
 
@@ -129,8 +131,9 @@ class _Board:
         held = runner.holds(moves)
         for other, made in self.made.items():
             course, (first, _) = self.runners[other].course, self.runners[other].windows[made]
-            is_oncoming = course.path.direction is not runner.course.path.direction
-            if is_oncoming and any(first <= course.index.get(s, -1) < course.legs[-1].reach for s in held):
+            if course.meets(runner.course) and any(
+                first <= course.index.get(s, -1) < course.legs[-1].reach for s in held
+            ):
                 return True
         return False
 
@@ -154,7 +157,10 @@ class _Rehearsal:
             heapify(self._ready)
             self._waiting_for.clear()
             while self._ready:
-                self._try(heappop(self._ready)[1])
+                train = heappop(self._ready)[1]
+                if not self._cautious and self._appears_head_on(train):
+                    return None
+                self._try(train)
             if self._next:
                 # Each single move looks unsafe, but the moves that showed this position to be safe still work.
                 escape = self._board.way_to_shelter() if self._cautious else None
@@ -163,6 +169,10 @@ class _Rehearsal:
                 for train, _ in escape:
                     self._make(train)
         return self._moves
+
+    def _appears_head_on(self, train: str) -> bool:
+        blocker = self._board.blocker(train, 0) if self._next[train] == 0 else None
+        return blocker is not None and self._runners[train].course.meets(self._runners[blocker].course)
 
     def _try(self, train: str) -> None:
         if blocker := self._board.blocker(train, self._next[train]):
@@ -187,18 +197,35 @@ class _Rehearsal:
         return (planned if move else self._appearances.get(train, planned)), train
 
 
+class _Use(NamedTuple):
+    """A train's planned use of a section, as seen by one that is to appear there."""
+
+    counts_from: int
+    freed: int
+    train: str
+    is_oncoming: bool
+
+
 def _earliest_appearances(runners: Mapping[str, Runner]) -> Iterator[tuple[str, float]]:
-    """Nothing can keep a train from appearing, so caution counts on it as soon as its first leg is planned free."""
-    taken: dict[str, list[tuple[int, str]]] = defaultdict(list)
-    freed: dict[tuple[str, str], int] = {}
+    """Nothing can keep a train from appearing, so caution counts on it as soon as its first leg is planned free.
+
+    A train of its own direction comes before it if it is there first, an oncoming one only if it is gone by then.
+    """
+    uses: dict[tuple[str, Direction], list[_Use]] = defaultdict(list)
     for train, runner in runners.items():
-        for move, time in enumerate(runner.times):
-            for section in runner.takes(move):
-                taken[section].append((time, train))
-            freed |= {(train, section): time for section in runner.frees(move)}
-    for users in taken.values():
-        users.sort()
+        direction = runner.course.path.direction
+        taken = {section: time for move, time in enumerate(runner.times) for section in runner.takes(move)}
+        for move, freed in enumerate(runner.times):
+            for section in runner.frees(move):
+                uses[section, direction].append(_Use(taken[section], freed, train, is_oncoming=False))
+                uses[section, direction.opposite].append(_Use(freed, freed, train, is_oncoming=True))
+    for found in uses.values():
+        found.sort()
     for train, runner in runners.items():
-        places = ((section, bisect_left(taken[section], (runner.times[0], train))) for section in runner.takes(0))
-        free_at = (freed[taken[section][place - 1][1], section] for section, place in places if place)
-        yield train, min(max(free_at, default=-math.inf), runner.times[0])
+        departure = runner.times[0]
+        lists = (uses[section, runner.course.path.direction] for section in runner.takes(0))
+        split = [(found, bisect_left(found, departure, key=lambda use: use.counts_from)) for found in lists]
+        # Only the neighbours in time matter: the train itself and one more after it, and two before it.
+        too_late = {use.train for found, place in split for use in found[place : place + 2] if use.is_oncoming}
+        before = (use for found, place in split for use in found[max(place - 2, 0) : place])
+        yield train, min(max((use.freed for use in before if use.train not in too_late), default=-math.inf), departure)
