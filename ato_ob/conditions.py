@@ -40,7 +40,7 @@ def engagement_conditions(
         direction_forward=vehicle.direction_forward,
         authority_clears_platform=clears_platform,
         authority_allows_moving=may_move,
-        room_to_stop=standing or halt is None or driving.can_stop_at(halt.front(progress.length)),
+        room_to_stop=standing or halt is None or mission.can_stop_at(halt.front(progress.length)),
         doors_closed=vehicle.doors_closed,
         dwell_elapsed=progress.dwell is None or progress.dwell.ends_by(now_ms),
         train_conditions=vehicle.conditions_met,

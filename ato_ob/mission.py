@@ -1,7 +1,5 @@
 """All that the on-board knows under one train running number: its journey, and how far it has come."""
 
-from collections.abc import Callable
-
 from ato_ob.course import Goal
 from ato_ob.driving import DrivingFunction
 from ato_ob.driving.interface import Report
@@ -33,23 +31,29 @@ class Mission:
         self._driving = driving
         self._report = report
         self._surveyed: tuple[Route, int, TrainData | None] | None = None
+        self._standing = self._was_located = False
         self._briefed: object = ()
         self._goals: dict[TimingPoint, Goal] = {}
         self._estimates: dict[Id, int] = {}
         self._estimated_ms = -ESTIMATES_AGE_MS
 
-    def update(self, now_ms: int, stopped_ms: int | None, can_stop_at: Callable[[float], bool]) -> Id | None:
+    def can_stop_at(self, position: float) -> bool:
+        """The driving function can tell only from the cycle after the train was located."""
+        return self._standing or (self._was_located and self._driving.can_stop_at(position))
+
+    def update(self, now_ms: int, stopped_ms: int | None) -> Id | None:
         """Move the train along its route. Name the ATO-TS whose last segment it has just left, if any."""
+        self._standing, self._was_located = stopped_ms is not None, self.locator.location is not None
         route, locator, progress, train = self.store.route, self.locator, self.progress, self._etcs.train_data
         was_astray = locator.stray_group
         locator.update(route)
         if locator.stray_group and not was_astray:
             group = "{}.{}".format(*locator.stray_group)
             self._report("inconsistency", cause=f"linked balise group {group} is not on the route (7.8.2.1)")
-        front = locator.front(now_ms, standing=stopped_ms is not None) if train and route.segments else None
+        front = locator.front(now_ms, standing=self._standing) if train and route.segments else None
         if train:
             progress.length = train.length
-        progress.follow(now_ms, route, front, can_stop_at)
+        progress.follow(now_ms, route, front, self.can_stop_at)
         if front is None:
             self.front = self.rear = None
             return None

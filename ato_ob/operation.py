@@ -97,15 +97,12 @@ class Operation:
         progress, requests = self.mission.progress, self.etcs.skip_requests
         while requests:
             if not requests.pop(0):
-                progress.revoke_skip(self._can_stop_at)
+                progress.revoke_skip(self.mission.can_stop_at)
             elif self._may_skip:
                 progress.skip()
-        left = self.mission.update(now_ms, self._stopped_ms, self._can_stop_at)
+        left = self.mission.update(now_ms, self._stopped_ms)
         if left and self._sessions:
             self._sessions.leave(now_ms, left)
-
-    def _can_stop_at(self, position: float) -> bool:
-        return self.vehicle.standing or self.driving.can_stop_at(position)
 
     @property
     def _at_stop(self) -> bool:

@@ -118,7 +118,9 @@ class Progress:
             if point.place <= self.passed_up_to or self._is_behind(point, front):
                 self._missed_until_ms = now_ms + MISSED_STOP_NOTICE_MS
                 self._tell(point, "refused")
-            elif not can_stop_at(point.front(self.length)):
+            elif can_stop_at(point.front(self.length)):
+                break
+            else:
                 self._refuse(point)
 
     def _refuse(self, point: TimingPoint) -> None:
