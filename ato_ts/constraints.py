@@ -4,8 +4,8 @@ import math
 from itertools import pairwise
 from typing import NamedTuple
 
-from ato_ts.inventory import Span, cm
 from ato_ts.segments import Segment
+from ato_ts.spans import Span, cm
 from protocol import Value, ss126
 from protocol.ss126 import ConstraintType
 from protocol.ss126 import variables as v

@@ -32,7 +32,9 @@ class Delivery:
         self._horizon = -math.inf
         """How far the train expects to be kept informed without asking."""
         self._unacknowledged: _Revision | None = None
-        self._stamps: dict[Stamp, _Revision] = {}
+        self._latest_revision: Value | None = None
+        self._stamps: dict[Stamp, bool] = {}
+        """Of the latest revisions sent, each with whether it is a copy of the very latest."""
         self.is_vouched_for = False
         """Nothing that the train holds stems from an earlier session."""
 
@@ -54,6 +56,8 @@ class Delivery:
                 return {"Q_JP_Status": JourneyStatus.INVALID}
             self.is_vouched_for |= not entries or requested.start <= entries[0].start
             entries = whole[whole.index(requested) :]
+            if was_sent and entries == [requested] and not any(point.ends_journey for point in requested.points):
+                entries = []  # the area ends here, and a profile must extend the journey (10.1.7.10)
         if journey is None or not any(entry.points for entry in entries):
             self._horizon = math.inf
             self.is_vouched_for |= journey is None
@@ -82,19 +86,20 @@ class Delivery:
         overwrites = any(revision.overwrites for revision in revisions)
         return self._revise(journey, entries, _Revision(min(revisions).start, overwrites))
 
-    def note_sent(self, stamp: Stamp) -> None:
+    def note_sent(self, stamp: Stamp, revision: Value) -> None:
         """The revision just returned went out under this stamp."""
-        if self._unacknowledged:
-            self._stamps[stamp] = self._unacknowledged
-            if len(self._stamps) > REMEMBERED_STAMPS:
-                del self._stamps[next(iter(self._stamps))]
+        if revision != self._latest_revision:
+            self._latest_revision, self._stamps = revision, dict.fromkeys(self._stamps, False)
+        self._stamps[stamp] = True
+        if len(self._stamps) > REMEMBERED_STAMPS:
+            del self._stamps[next(iter(self._stamps))]
 
     def acknowledge(self, stamp: Stamp) -> None:
-        """Acknowledging an earlier packet is no fault, but settles nothing."""
+        """Any copy of the latest revision settles it, however slow the link. An earlier revision is no fault."""
         if stamp not in self._stamps:
             raise InvalidPacketError("no journey profile awaits an acknowledgement of that time and counter (10.1.7.3)")
-        if self._stamps.pop(stamp) is self._unacknowledged:
-            self._unacknowledged = None
+        if self._stamps.pop(stamp):
+            self._unacknowledged = self._latest_revision = None
 
     def _first_difference(self, journey: AreaJourney, entries: list[Entry]) -> _Revision | None:
         if not self._held and not any(entry.points for entry in entries):
@@ -105,7 +110,8 @@ class Delivery:
                 break
             if entry.segment not in held:
                 # An update discards from its first segment on (10.1.7.17), which the train must therefore know.
-                return _Revision(entries[max(index - 1, 0)].start, overwrites=index == 0 and bool(held))
+                is_astray = index == 0 and bool(held) and not journey.is_approaching
+                return _Revision(entries[max(index - 1, 0)].start, overwrites=is_astray)
             if journey.still_ahead(held[entry.segment]) != entry:
                 return _Revision(entry.start, overwrites=False)
         return None

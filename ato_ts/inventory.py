@@ -1,17 +1,19 @@
 """What lies along one track, in the units of SUBSET-126, and the part of it that falls into a segment.
 
-Places are whole centimetres of chainage, so that segments join without gap or overlap (SUBSET-125 6.4.3.6).
 The nominal direction of every segment is up.
 """
 
 import math
 import unicodedata
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from ato_ts.spans import Span, SpanIndex, cm
 from protocol import Value, ss126
 from protocol.ss126 import variables as v
-from rail_model.infrastructure import Alignment, Direction, Electrification, LevelCrossing, Stretch, Track
+from rail_model.infrastructure import Alignment, BaliseGroup, Direction, Electrification, LevelCrossing, Platform, Track
 from rail_model.network import Network
 from rail_model.path import Path
 from rail_model.profile import Section, StepProfile
@@ -31,45 +33,6 @@ _BRAKE_LISTS = {
     "eddy-current-emergency": "no_eddy_current_emergency_brake",
     "magnetic-shoe": "no_magnetic_shoe_brake",
 }
-_RANGES = {
-    (True, False): ss126.Range.STARTS,
-    (False, True): ss126.Range.ENDS,
-    (True, True): ss126.Range.STARTS_AND_ENDS,
-    (False, False): ss126.Range.WHOLE_SEGMENT,
-}
-
-
-def cm(metres: float) -> int:
-    return round(metres * 100)
-
-
-class Span(NamedTuple):
-    start: int
-    end: int
-
-    @classmethod
-    def of(cls, stretch: Stretch) -> "Span":
-        return cls(cm(stretch.start), cm(stretch.end))
-
-    @property
-    def length(self) -> int:
-        return self.end - self.start
-
-    def overlaps(self, other: "Span") -> bool:
-        return max(self.start, other.start) < min(self.end, other.end)
-
-    def contains(self, other: "Span") -> bool:
-        return self.start <= other.start and other.end <= self.end
-
-    def seen_from(self, segment: "Span", start_key: str, end_key: str) -> Value:
-        """Q_Range, and those ends of this area that lie in a segment."""
-        starts, ends = self.start >= segment.start, self.end <= segment.end
-        value: Value = {"Q_Range": _RANGES[starts, ends]}
-        if starts:
-            value[start_key] = self.start - segment.start
-        if ends:
-            value[end_key] = self.end - segment.start
-        return value
 
 
 class TimingPoint(NamedTuple):
@@ -87,60 +50,95 @@ class CrossingStops(NamedTuple):
     crossing: str
 
 
-class TrackInventory:
-    def __init__(self, network: Network, track: Track, timing_point_ids: Iterator[int]) -> None:
+class _Steps:
+    """The places along a track at which the value of a profile changes on the wire."""
+
+    def __init__(self, profile: StepProfile, track: Track, to_wire: Callable[[float], Value]) -> None:
+        self._places: list[int] = []
+        self._fields: list[Value] = []
+        sections = profile.sections(track.start, track.end)
+        for place, fields in {cm(section.start): to_wire(section.value) for section in sections}.items():
+            if not self._fields or fields != self._fields[-1]:
+                self._places.append(place)
+                self._fields.append(fields)
+
+    def at(self, place: int) -> Value:
+        return self._fields[bisect_right(self._places, place) - 1]
+
+    def within(self, segment: Span) -> list[tuple[int, Value]]:
+        inner = slice(bisect_right(self._places, segment.start), bisect_left(self._places, segment.end))
+        return list(zip(self._places[inner], self._fields[inner], strict=True))
+
+
+class LineInventory:
+    """What holds for all tracks, and the rest sorted by track."""
+
+    def __init__(self, network: Network) -> None:
         self.network = network
+        self.platforms: dict[str, list[tuple[str, Platform]]] = defaultdict(list)
+        """Each with the name of its station."""
+        for station in network.stations:
+            for platform in station.platforms:
+                self.platforms[platform.track].append((station.name, platform))
+        self.groups: dict[str, list[BaliseGroup]] = defaultdict(list)
+        for group in network.balise_groups:
+            self.groups[group.track].append(group)
+        self.crossings = SpanIndex((Span.of(crossing), crossing) for crossing in network.level_crossings)
+        self.currents = StepProfile.lowest(Section(a.start, a.end, a.current) for a in network.current_limits)
+        self.areas: dict[str, SpanIndex[Value]] = {
+            key: SpanIndex((Span.of(area), {}) for area in network.brake_restrictions if area.brake == brake)
+            for brake, key in _BRAKE_LISTS.items()
+        }
+        self.areas["tunnels"] = SpanIndex(
+            (Span.of(tunnel), {"Q_Tunnel_Category": _TUNNEL_CATEGORIES[tunnel.category]}) for tunnel in network.tunnels
+        )
+
+
+class TrackInventory:
+    def __init__(self, line: LineInventory, track: Track, timing_point_ids: Iterator[int]) -> None:
+        self.network = network = line.network
         self.track = track.id
         self.span = Span.of(track)
-        platforms = [
-            (station.name, platform)
-            for station in network.stations
-            for platform in station.platforms
-            if platform.track == track.id
-        ]
+        platforms = line.platforms[track.id]
         self.timing_points = sorted(
             TimingPoint(place, next(timing_point_ids), wire_name(station), station, platform.id)
             for station, platform in platforms
             for place in sorted({cm(platform.stopping_point(d, a)) for d in Direction for a in Alignment})
         )
-        stops = ((_crossing_stops(crossing, self.span), crossing.id) for crossing in network.level_crossings)
-        self.crossings = sorted(CrossingStops(span, name) for span, name in stops if span)
-
-        groups = [(g.id, [cm(x) for x in g.positions]) for g in network.balise_groups if g.track == track.id]
-        self._groups = sorted((Span(min(places), max(places)), number, places) for number, places in groups)
-        self.indivisible = [*(span for span, _, _ in self._groups), *(stops.span for stops in self.crossings)]
-        """No segment may end within these."""
-
-        self._areas: dict[str, list[tuple[Span, Value]]] = {
-            "platforms": [(Span.of(platform), {}) for _, platform in platforms],
-            "tunnels": [(Span.of(t), {"Q_Tunnel_Category": _TUNNEL_CATEGORIES[t.category]}) for t in network.tunnels],
-            **{
-                key: [(Span.of(area), {}) for area in network.brake_restrictions if area.brake == brake]
-                for brake, key in _BRAKE_LISTS.items()
-            },
-        }
-        currents = StepProfile.lowest(Section(area.start, area.end, area.current) for area in network.current_limits)
-        speeds = Path(network, Direction.UP, [track.id]).speed_limits
+        stops = (
+            (_crossing_stops(crossing, self.span), crossing.id) for _, crossing in line.crossings.touching(self.span)
+        )
+        self._crossings = SpanIndex((span, name) for span, name in stops if span)
+        self._groups = SpanIndex((Span(cm(min(g.positions)), cm(max(g.positions))), g) for g in line.groups[track.id])
+        self._areas = {**line.areas, "platforms": SpanIndex[Value]((Span.of(p), {}) for _, p in platforms)}
         self._profiles = {
-            "speed_changes": _steps(speeds, _speed),
-            "gradient_changes": _steps(network.gradient_profile, _gradient),
-            "curve_changes": _steps(network.curvature_profile, _curve),
-            "current_changes": _steps(currents, _current),
+            "speed_changes": _Steps(Path(network, Direction.UP, [track.id]).speed_limits, track, _speed),
+            "gradient_changes": _Steps(network.gradient_profile, track, _gradient),
+            "curve_changes": _Steps(network.curvature_profile, track, _curve),
+            "current_changes": _Steps(line.currents, track, _current),
         }
 
     def places(self, segment: Span) -> list[int]:
         """Where the items of a segment lie, ascending. Cutting at the middle one halves the lists."""
-        found = [place for steps in self._profiles.values() for place, _ in steps]
-        found += [point.place for point in self.timing_points]
-        found += [span.start for span in self.indivisible]
-        found += [span.start for areas in self._areas.values() for span, _ in areas]
+        found = [place for steps in self._profiles.values() for place, _ in steps.within(segment)]
+        found += [point.place for point in self.timing_points_in(segment)]
+        found += [span.start for span in self._indivisible(segment)]
+        found += [span.start for areas in self._areas.values() for span, _ in areas.touching(segment)]
         return sorted(place for place in found if segment.start < place < segment.end)
 
+    def nearest_cut(self, place: int, direction: Direction) -> int:
+        """The nearest place in a direction at which a segment may end."""
+        while blocking := [span for span in self._indivisible(Span(place, place)) if span.start < place < span.end]:
+            place = max(span.end for span in blocking) if direction is Direction.UP else min(blocking).start
+        return place
+
     def timing_points_in(self, segment: Span) -> list[TimingPoint]:
-        return [point for point in self.timing_points if self._belongs(point.place, segment)]
+        ends = (segment.start, segment.end + 1)
+        first, last = (bisect_left(self.timing_points, end, key=lambda point: point.place) for end in ends)
+        return [point for point in self.timing_points[first:last] if self._belongs(point.place, segment)]
 
     def crossings_in(self, segment: Span) -> list[CrossingStops]:
-        return [stops for stops in self.crossings if segment.contains(stops.span)]
+        return [CrossingStops(span, name) for span, name in self._crossings.touching(segment) if segment.contains(span)]
 
     def describe(self, segment: Span, timing_points: Iterable[TimingPoint]) -> Value:
         """All of a segment profile that never changes (SUBSET-125 6.4.3.2, 6.4.3.3), but for its neighbours."""
@@ -153,8 +151,8 @@ class TrackInventory:
             "M_VOLTAGE": list(Electrification).index(network.electrification),
             "NID_CTRACTION": 0,
             "balise_groups": [
-                {"Q_NEWNID_C": 0, "NID_BG": number, "balises": _balises(places, origin)}
-                for span, number, places in self._groups
+                {"Q_NEWNID_C": 0, "NID_BG": group.id, "balises": _balises(group, origin)}
+                for span, group in self._groups.touching(segment)
                 if self._belongs(span.start, segment)
             ],
             "timing_points": [
@@ -169,15 +167,18 @@ class TrackInventory:
             ],
         }
         for key, steps in self._profiles.items():
-            value |= next(fields for place, fields in reversed(steps) if place <= origin)
-            value[key] = [{"D_Location": x - origin, **fields} for x, fields in steps if origin < x < segment.end]
+            value |= steps.at(origin)
+            value[key] = [{"D_Location": x - origin, **fields} for x, fields in steps.within(segment)]
         for key, areas in self._areas.items():
             value[key] = [
                 span.seen_from(segment, "D_Start_Location", "D_End_Location") | fields
-                for span, fields in sorted(areas, key=lambda area: area[0])
+                for span, fields in areas.touching(segment)
                 if span.overlaps(segment)
             ]
         return value
+
+    def _indivisible(self, near: Span) -> list[Span]:
+        return [span for span, _ in self._groups.touching(near)] + [span for span, _ in self._crossings.touching(near)]
 
     def _belongs(self, place: int, segment: Span) -> bool:
         """A place on a cut belongs to the segment that starts there."""
@@ -192,16 +193,6 @@ def wire_name(name: str) -> str:
         return plain if ord(plain) < 256 and plain.isprintable() else "?"
 
     return "".join(map(spelled, unicodedata.normalize("NFC", name)[:LONGEST_NAME]))
-
-
-def _steps(profile: StepProfile, to_wire: Callable[[float], Value]) -> list[tuple[Any, Value]]:
-    """The places at which the value on the wire changes. The first holds from minus infinity."""
-    starts = [-math.inf, *map(cm, profile.starts[1:])]
-    steps: list[tuple[float, Value]] = []
-    for start, fields in dict(zip(starts, map(to_wire, profile.values), strict=True)).items():
-        if not steps or fields != steps[-1][1]:
-            steps.append((start, fields))
-    return steps
 
 
 def _speed(limit: float) -> Value:
@@ -227,9 +218,9 @@ def _altitude(network: Network, position: float) -> float:
     return network.altitude + network.gradient_profile.mean(start, position) * (position - start)
 
 
-def _balises(places: list[int], origin: int) -> list[Value]:
+def _balises(group: BaliseGroup, origin: int) -> list[Value]:
     """By location rather than by N_PIG, as 6.4.3.14 asks."""
-    ascending = sorted(enumerate(places), key=lambda balise: balise[1])
+    ascending = sorted(enumerate(map(cm, group.positions)), key=lambda balise: balise[1])
     return [{"N_PIG": number, "D_Location": place - origin} for number, place in ascending]
 
 

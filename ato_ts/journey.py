@@ -90,15 +90,15 @@ class AreaJourney:
         on_the_way = (s for track in journey.tracks for s in self._atlas.by_track[track][:: self._sign])
         self._segments = [segment for segment in on_the_way if segment.area == self._area]
         self._calls = [self._place(call, call is journey.calls[-1]) for call in journey.calls]
-        self._points = self._with_passing_points()
+        self._points = {point.id: point for point in self._with_passing_points()}
 
     def locate(self, chainage: float, length: float) -> None:
         self._front, self.length = self._sign * chainage, length
 
     def leave_behind(self, point_id: int) -> None:
         """The train reports that it has passed a timing point, or departed from it."""
-        positions = (point.position for point in self._points if point.id == point_id)
-        self._passed_up_to = max(self._passed_up_to, next(positions, -math.inf))
+        if point := self._points.get(point_id):
+            self._passed_up_to = max(self._passed_up_to, point.position)
 
     @property
     def chainage(self) -> float:
@@ -128,7 +128,7 @@ class AreaJourney:
     def add_passing_point(self, segment: int) -> None:
         """Give a time for the end of a segment, so that a journey profile may end there (10.1.7.11)."""
         self._passing_segments.add(segment)
-        self._points = self._with_passing_points()
+        self._points = {point.id: point for point in self._with_passing_points()}
 
     def to_wire(self, entry: Entry) -> Value:
         return {
@@ -141,7 +141,7 @@ class AreaJourney:
         }
 
     def _all_entries(self) -> Iterator[Entry]:
-        ahead = {point.id: point for point in self._points if not self._is_passed(point)}
+        ahead = {point.id: point for point in self._points.values() if not self._is_passed(point)}
         for segment in self._segments:
             listed = (ahead.get(point["NID_TP"]) for point in segment.description["timing_points"][:: self._sign])
             points = tuple(point for point in listed if point)

@@ -8,8 +8,9 @@ from collections.abc import Container, Iterator
 from dataclasses import dataclass
 from itertools import count, pairwise
 
-from ato_ts.inventory import CrossingStops, Span, TimingPoint, TrackInventory, cm
+from ato_ts.inventory import CrossingStops, LineInventory, TimingPoint, TrackInventory
 from ato_ts.link import PacketFormat
+from ato_ts.spans import Span, cm
 from protocol import Value, ss126
 from protocol.ss126 import variables as v
 from rail_model.base import InconsistencyError
@@ -48,7 +49,8 @@ class SegmentAtlas:
         self._tightest_format = PacketFormat("ktcs")
         self._segment_ids = count(1)
         self._point_ids = count(1)
-        inventories = [TrackInventory(network, track, self._point_ids) for track in network.tracks]
+        line = LineInventory(network)
+        inventories = [TrackInventory(line, track, self._point_ids) for track in network.tracks]
         self.by_track = {inventory.track: list(self._segments(inventory)) for inventory in inventories}
         self.by_id = {segment.id: segment for segments in self.by_track.values() for segment in segments}
         self.stopping_points = {point.id: point for inventory in inventories for point in inventory.timing_points}
@@ -64,7 +66,7 @@ class SegmentAtlas:
         self._utc_offset = seconds
 
     def version(self, segment: Segment) -> int:
-        """It follows from the content (6.4.3.12), so a train's stored profiles stay true when the ATO-TS restarts."""
+        """The minor part follows from the crossings (6.4.3.12), so it is the same after a restart of the ATO-TS."""
         unprotected = (stops.crossing in self.unprotected_crossings for stops in segment.crossings)
         return ss126.version_to_wire(self._edition, sum(flag << bit for bit, flag in enumerate(unprotected)))
 
@@ -93,7 +95,7 @@ class SegmentAtlas:
         track = inventory.span
         for area in self.network.ato_areas:
             ends = (min(max(border, track.start), track.end) for border in Span.of(area))
-            piece = Span(*(_clear_of(inventory.indivisible, place, Direction.DOWN) for place in ends))
+            piece = Span(*(inventory.nearest_cut(place, Direction.DOWN) for place in ends))
             if piece.length <= 0:
                 continue
             # A segment has room for one neighbour only.
@@ -156,8 +158,12 @@ _NO_CONTACT: Value = {"Q_ATOTS_Contact_Info_Dir": ss126.ContactDirection.NONE}
 def _segment(
     inventory: TrackInventory, span: Span, number: int = 0, area: int = 0, end_ids: tuple[int, int] = (0, 0)
 ) -> Segment:
-    first, last = (TimingPoint(x, point, f"km {x / 1e5:.3f}") for x, point in zip(span, end_ids, strict=True))
-    description = inventory.describe(span, [first, *inventory.timing_points_in(span), last])
+    stops = inventory.timing_points_in(span)
+    # An end gives way to a stopping point by a centimetre, as locations must increase (6.4.3.14).
+    taken = {stop.place for stop in stops}
+    ends = span.start + (span.start in taken), span.end - (span.end in taken)
+    first, last = (TimingPoint(x, point, f"km {x / 1e5:.3f}") for x, point in zip(ends, end_ids, strict=True))
+    description = inventory.describe(span, sorted([first, *stops, last]))
     return Segment(number, area, inventory.track, span, (first, last), inventory.crossings_in(span), description)
 
 
@@ -168,15 +174,8 @@ def _halves(inventory: TrackInventory, span: Span) -> tuple[Span, Span]:
     between = (places[middle - 1] + places[middle]) // 2
     for wanted in (round(between, -2), between, (span.start + span.end) // 2):
         for direction in Direction:
-            cut = _clear_of(inventory.indivisible, wanted, direction)
+            cut = inventory.nearest_cut(wanted, direction)
             if span.start < cut < span.end:
                 return Span(span.start, cut), Span(cut, span.end)
     stretch = f"track {inventory.track!r} from {span.start / 100:g} to {span.end / 100:g} m"
     raise InconsistencyError(f"{stretch} is too crowded to be cut into segment profiles", "tracks")
-
-
-def _clear_of(indivisible: list[Span], place: int, direction: Direction) -> int:
-    """The nearest place in a direction that lies within none of the spans."""
-    while blocking := [span for span in indivisible if span.start < place < span.end]:
-        place = max(span.end for span in blocking) if direction is Direction.UP else min(blocking).start
-    return place

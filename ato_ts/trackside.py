@@ -277,7 +277,7 @@ class AtoTrackside(Actor):
         status, segments = profile["Q_JP_Status"], [entry["NID_SP"] for entry in profile.get("segments", ())]
         self.report("journey_profile_sent", train=session.train, status=_words(status.name), segments=segments)
         if status in (ss126.JourneyStatus.UPDATE, ss126.JourneyStatus.OVERWRITE):
-            session.delivery.note_sent(stamp)
+            session.delivery.note_sent(stamp, profile)
             self._repeat_later(now_ms, session)
 
     def _transmit(self, now_ms: int, link: Link, number: PacketNumber, body: Value) -> Stamp:
