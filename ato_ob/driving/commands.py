@@ -3,14 +3,13 @@
 from collections.abc import Mapping
 from typing import Final, NamedTuple
 
+from ato_ob.driving.handling import HOLDING_RESERVE
 from ato_ob.driving.response import Forces, Response
 from ato_ob.driving.terrain import Conditions
 from ato_ob.driving.vehicle_view import VehicleView
 from protocol.ss139 import FULL_EFFORT, BrakeStatus, DriveStatus, Request
 from rail_model.train import Train
 
-HOLDING_RESERVE: Final = 1.25
-"""A brake holds a train if it is this much stronger than gravity."""
 _UNCONFIRMED_HOLDING: Final = 0.1
 """In m/s², beyond gravity."""
 _NOT_USED: Final = 0xFF

@@ -16,6 +16,7 @@ _SMOOTHING: Final = 0.5
 """The planned acceleration is averaged over this many seconds to either side."""
 _TOLERATED: Final = 0.12
 """In m/s². A correction that goes against the plan's regime is made only beyond this (7.1.5.5)."""
+_LAST_SECONDS: Final = 25.0
 _LANDING_TIME, _LANDING_REACH = 0.5, 0.12
 
 
@@ -29,7 +30,9 @@ def follow_plan(schedule: Schedule, state: State, inertia: float) -> float:
     behind, ahead = schedule.kinetic(position - reach), schedule.kinetic(position + reach)
     lack = (behind + ahead - speed * speed) / 2
     force = load + inertia * ((ahead - behind) / (2 * reach) + lack / (_CATCHING_UP * max(speed, 0.5)))
-    tolerated = _TOLERATED * inertia * min(speed / 5, 1.0)
+    # No new plan would make up for an error in the last seconds, so there it is not tolerated.
+    to_go = 2 * (schedule.positions[-1] - position) / max(speed, 0.5)
+    tolerated = _TOLERATED * inertia * min(max(to_go / _LAST_SECONDS - 1, 0.0), speed / 5, 1.0)
     if force > 0:
         return force if regime is Regime.TRACTION else max(force - tolerated, 0.0)
     return force if regime is Regime.BRAKING else min(force + tolerated, 0.0)

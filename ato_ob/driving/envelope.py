@@ -11,7 +11,7 @@ from typing import Final, NamedTuple
 import numpy as np
 
 from ato_ob.driving.authority import CREEP_SPEED, POSITION_MARGIN, Authority, Curve, EmergencyBrake, Supervision
-from ato_ob.driving.handling import BRAKE_FORCE_SHARE, Handling
+from ato_ob.driving.handling import BRAKE_FORCE_SHARE, HOLDING_RESERVE, Handling, coupler_limit
 from ato_ob.driving.stopping import Flare
 from ato_ob.driving.terrain import Terrain
 from ato_ob.planner import Limit, Polyline, Road, train_height
@@ -29,6 +29,7 @@ BELOW_LIMIT: Final = 0.1
 
 _BEHIND, _BEYOND = 50.0, 400.0
 _WEAKEST_DECELERATION: Final = 0.02
+_IN_HAND: Final = 0.02
 _LEAST_RELEASE_SPEED: Final = CREEP_SPEED + 0.5
 
 
@@ -109,9 +110,13 @@ class Envelope:
     def halt_at(self, position: float) -> Halt:
         train = self.terrain.train
         deceleration = (self._read(self._work, position) - self._read(self._work, position - SPACING)) / SPACING
-        # On a climb traction must have gone by the time of the stop, or the holding brake would not apply.
-        unbraked = (GRAVITY * train.mass * self.terrain.slope(position) + train.resistance.a) / train.inertia
-        least = unbraked + 0.02 if train.brake_control is BrakeControl.BLENDED else 0.0
+        gravity = GRAVITY * train.mass * self.calibration.mass * self.terrain.slope(position)
+        if train.brake_control is BrakeControl.BLENDED:
+            unavoidable = gravity + train.resistance.a  # under traction, the holding brake would not apply
+        else:
+            pull = min(train.traction.max_force, self.terrain.at(position).traction)
+            unavoidable = (1 + HOLDING_RESERVE) * gravity - pull  # the air brake is on, to hold the train afterwards
+        least = unavoidable / (train.inertia * self.calibration.mass) + _IN_HAND
         flare = Flare.after(deceleration, self._handling.flare_time, least)
         return Halt(position, flare, self._read(self._work, position - flare.short))
 
@@ -151,7 +156,8 @@ class Envelope:
         _, _, dynamic_limit, adhesion, _ = conditions.T
         force = np.full(len(cells), float(train.friction_brake.max_force))
         if brake := train.dynamic_brake:
-            force += np.minimum(np.minimum(dynamic_limit, self._handling.dynamic_brake), brake.max_power / speeds)
+            at_any_speed = min(brake.max_force, coupler_limit(train, 0.0))
+            force += np.minimum(np.minimum(dynamic_limit, at_any_speed), brake.max_power / speeds)
         braking = BRAKE_FORCE_SHARE * np.minimum(force, adhesion) / (train.inertia * self.calibration.mass)
         slopes = np.diff(self._height.at(self._fronts)) / SPACING
         net = braking + slopes * (GRAVITY * train.mass / train.inertia)

@@ -6,6 +6,7 @@ from typing import Final
 
 from ato_ob.driving.authority import POSITION_MARGIN, Authority, EmergencyBrake, Supervision
 from ato_ob.driving.interface import Fields, Location
+from ato_ob.links import wrapped
 from protocol.ss130.codes import END_OF_ADHESION_PROFILE, NO_INT16, NO_INT32, NO_UINT16, NO_UINT32, PacketNumber
 from rail_model.braking import Deceleration, SpeedSteps, speed_inaccuracy
 from rail_model.profile import StepProfile
@@ -38,11 +39,10 @@ class EtcsView:
         self._authority: Authority | None = None
         self._read_from: Fields = {}
         self._checked: Fields = {}
-        self._origin = 0.0
 
     def take(self, now_ms: int, number: int, packet: Fields) -> None:
         if number == PacketNumber.DYNAMIC:
-            moved = packet["N_LOC_REF"] - self._dynamic.get("N_LOC_REF", packet["N_LOC_REF"])
+            moved = wrapped(packet["N_LOC_REF"] - self._dynamic.get("N_LOC_REF", packet["N_LOC_REF"]))
             if moved or not packet["V_EST"]:
                 self.rolls_back = moved * (0, 1, -1, 0)[packet["Q_RC"]] < 0 and packet["V_EST"] > 0
             if packet["V_EST"] != NO_UINT16:
@@ -71,12 +71,14 @@ class EtcsView:
             return None
         # ETCS lays targets out from the last balise in track distance, so the odometer's scale stays out (7.10.1.4).
         step = math.copysign(CENTI, location.metres_per_count)
-        origin = location.position - self._antenna - location.counter * step
-        if self._authority is None or abs(origin - self._origin) > _SAME_MAPPING or self._has_changed(self._authority):
-            self._origin, self._read_from = origin, packet
-            self._authority = self._read(
-                lambda counter: math.inf if counter == NO_INT32 else origin + counter * step, location.position
-            )
+
+        def place(counter: int) -> float:
+            ahead = math.inf if counter == NO_INT32 else wrapped(counter - location.counter) * step
+            return location.position - self._antenna + ahead
+
+        known = self._authority
+        if known is None or self._has_changed(known) or abs(place(packet["N_LOC_EOALOA"]) - known.end) > _SAME_MAPPING:
+            self._read_from, self._authority = packet, self._read(place, location.position)
         return self._authority
 
     def room_to_ebi(self, location: Location) -> tuple[float, float]:
@@ -84,7 +86,7 @@ class EtcsView:
         packet = self._dynamic
         if packet.get("N_LOC_EBI", NO_INT32) == NO_INT32:
             return math.inf, 0.0
-        ahead = (packet["N_LOC_EBI"] - packet["N_LOC_REF"]) * math.copysign(CENTI, location.metres_per_count)
+        ahead = wrapped(packet["N_LOC_EBI"] - packet["N_LOC_REF"]) * math.copysign(CENTI, location.metres_per_count)
         acceleration = 0 if packet["A_EST"] == NO_INT16 else max(packet["A_EST"], 0)
         return ahead - self._antenna - self._uncertainty("L_UNCERTAINTY_UNDERREADING"), acceleration * MILLI
 

@@ -6,7 +6,7 @@ from typing import Final
 
 from ato_ob.course import Course, Goal
 from ato_ob.driving.advice import Adviser
-from ato_ob.driving.authority import Authority
+from ato_ob.driving.authority import CREEP_SPEED, Authority
 from ato_ob.driving.controller import Controller, Restraint
 from ato_ob.driving.envelope import Calibration
 from ato_ob.driving.etcs_view import CENTI, EtcsView
@@ -40,8 +40,6 @@ class DrivingFunction:
         self._vehicle = VehicleView(train)
         self._motion = Motion(train)
         self._controller = Controller(train, self._vehicle, self._motion)
-        self._terrain: Terrain | None = None
-        self._goals: Sequence[Goal] = ()
         self._leg: Leg | None = None
         self._location: Location | None = None
         self._authority: Authority | None = None
@@ -68,13 +66,15 @@ class DrivingFunction:
         the list. So take a stopping point off once it is reached, and use `Duty.HOLD` for the dwell.
         """
         stop = next((index for index, goal in enumerate(goals) if goal.stop), len(goals))
-        goals, leg = tuple(goals[: stop + 1]), self._leg
-        if course is not (self._terrain and self._terrain.course):
-            self._terrain = Terrain(course, self._train) if course else None
-        elif goals == self._goals:
-            return
-        self._goals, self._due_ms = goals, 0
-        self._leg = leg.revised(self._terrain, goals) if leg and self._terrain else None
+        goals, leg, self._due_ms = tuple(goals[: stop + 1]), self._leg, 0
+        if course is None:
+            self._leg = None
+        elif leg is None:
+            self._leg = Leg(Terrain(course, self._train), goals, self._report)
+        else:
+            self._leg = leg.revised(
+                leg.terrain if course is leg.terrain.course else Terrain(course, self._train), goals
+            )
 
     def step(self, now_ms: int, location: Location | None, duty: Duty) -> Mapping[str, int]:
         """Run one 50 ms cycle, and return the traction and brake fields of SUBSET-139 packet 31.
@@ -166,7 +166,7 @@ class DrivingFunction:
         etcs, motion = self._etcs, self._motion
         duration = 0.0 if self._updated_ms is None else (now_ms - self._updated_ms) / 1000
         self._updated_ms, self._location = now_ms, location
-        motion.terrain = location and self._terrain
+        motion.terrain = self._leg.terrain if self._leg and location else None
         self._authority = location and etcs.authority(location)
         speed = 0.0 if self.at_rest else etcs.speed * self._scale
         position, measured_ms = (location.position, location.time_ms) if location else (0.0, etcs.received_ms)
@@ -189,14 +189,10 @@ class DrivingFunction:
         )
 
     def _current_leg(self) -> Leg | None:
-        if self._terrain is None or self._location is None:
+        if self._leg is None or self._location is None:
             return None
-        motion = self._motion
-        if self._leg is None:
-            self._leg = Leg(self._terrain, self._goals, motion.position, self._report)
-        self._leg.survey(
-            motion.position, self._authority, self._etcs.brake, Calibration(motion.learnt.mass, self._scale)
-        )
+        calibration = Calibration(self._motion.learnt.mass, self._scale)
+        self._leg.survey(self._motion.position, self._authority, self._etcs.brake, calibration)
         return self._leg
 
     def _stand(self, now_ms: int, leg: Leg | None) -> None:
@@ -236,9 +232,9 @@ class DrivingFunction:
     def _acceleration_short_of_ebi(self, location: Location, authority: Authority) -> float:
         """The envelope is that of a train that does not accelerate. One that does finds the EBI closer (7.1.3.8 f)."""
         room, acceleration = self._etcs.room_to_ebi(location)
-        if room == math.inf:
-            return math.inf
         handling, speed, supervision = self._controller.handling, self._motion.speed, authority.supervision
+        if room == math.inf or speed < max(authority.release_speed, CREEP_SPEED):
+            return math.inf
         safe = max(supervision.safe.at(speed, self._motion.position), 0.05)
         delay = max(supervision.brake.stop_delay, supervision.brake.speed_delay, 0.1)
         closing = speed * (1 + acceleration / safe)

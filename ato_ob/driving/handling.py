@@ -11,12 +11,16 @@ JERK_SHARE: Final = 0.7
 DECELERATION_SHARE: Final = 0.92
 BRAKE_FORCE_SHARE: Final = 0.82
 """Plans use these shares, and leave the rest for corrections and for a train heavier than is known yet."""
+HOLDING_RESERVE: Final = 1.2
+"""A brake holds a train if it is this much stronger than gravity."""
 RELEASED: Final = 0.02
 """An air brake that gives less than this, in m/s², counts as released."""
 
 
-def coupler_limit(speed: float) -> float:
+def coupler_limit(train: Train, speed: float) -> float:
     """The most dynamic brake force that a locomotive may put on its train (7.1.5.13)."""
+    if train.brake_control is BrakeControl.BLENDED:
+        return math.inf
     return min(max(40e3 + 3670 * speed / KMH, 150e3), 260e3)
 
 
@@ -33,8 +37,6 @@ class Handling(NamedTuple):
     """How long the brake eases off before a stop."""
     etcs_lead: float
     """How many seconds the train keeps behind an emergency brake intervention limit."""
-    dynamic_brake: float
-    """The force that can be counted on down to standstill."""
 
     @classmethod
     def of(cls, train: Train) -> Self:
@@ -42,8 +44,7 @@ class Handling(NamedTuple):
         electric = max(train.traction.lag, train.dynamic_brake.lag if train.dynamic_brake else 0.0, 0.2)
         separate = train.brake_control is BrakeControl.SEPARATE
         horizon = electric if separate else max(electric, air)
-        dynamic = min(train.dynamic_brake_force(0.0), coupler_limit(0.0) if separate else math.inf)
         air, jerk = max(air, horizon), JERK_SHARE * train.max_jerk
         deceleration = DECELERATION_SHARE * train.max_deceleration
         pursuit = max(1.5, 1.5 * horizon, deceleration / jerk)
-        return cls(jerk, deceleration, horizon, air, pursuit, max(4.0, 2 * air), 1.2 + 0.3 * air, dynamic)
+        return cls(jerk, deceleration, horizon, air, pursuit, max(4.0, 2 * air), etcs_lead=1.2 + 0.3 * air)

@@ -7,8 +7,8 @@ difference to what is needed now. The locomotive's own air brake is never used w
 import math
 from typing import Final
 
-from ato_ob.driving.commands import HOLDING_RESERVE, Commands, Wish
-from ato_ob.driving.handling import RELEASED, coupler_limit
+from ato_ob.driving.commands import Commands, Wish
+from ato_ob.driving.handling import HOLDING_RESERVE, RELEASED, coupler_limit
 from ato_ob.driving.response import Forces, Response
 from ato_ob.driving.terrain import Conditions
 from ato_ob.driving.vehicle_view import VehicleView
@@ -23,7 +23,7 @@ RELEASE_TIMES: Final = {
 }
 """Seconds in the release position, with a filling stroke, and with an EP brake (7.1.5.15, table 3)."""
 
-_DYNAMIC_SHARE_RUNNING, _DYNAMIC_SHARE_STOPPING = 0.85, 0.4
+_DYNAMIC_SHARE_RUNNING, _DYNAMIC_SHARE_STOPPING = 0.93, 0.4
 _CONFIRMATION_MS: Final = 3000
 _NOTICEABLE: Final = 10e3
 _LEAST_CHANGE: Final = 2
@@ -37,6 +37,12 @@ class HauledCommands(Commands):
         self._filling_stroke = False
         self._unconfirmed_since_ms: int | None = None
         self._dynamic_brake_failed = False
+        self._may_pull = True
+
+    def limits(self, speed: float, conditions: Conditions) -> tuple[float, float]:
+        brakes, traction = super().limits(speed, conditions)
+        air_brake = self._response.air_brake
+        return brakes, traction - air_brake * (traction > 0) if self._may_pull else -air_brake
 
     def drive(self, now_ms: int, wish: Wish) -> None:
         self._watch_dynamic_brake(now_ms)
@@ -78,11 +84,12 @@ class HauledCommands(Commands):
             return max(braking - _DYNAMIC_SHARE_STOPPING * dynamic, self._least_at_a_stop(wish.gravity))
         if braking >= self._train.friction_brake.max_force + dynamic:
             return braking  # 7.1.5.8
-        return braking - _DYNAMIC_SHARE_RUNNING * dynamic if self._percent or braking > dynamic else 0.0
+        needed = self._percent or braking > dynamic + RELEASED * self._train.inertia
+        return braking - _DYNAMIC_SHARE_RUNNING * dynamic if needed else 0.0
 
     def _least_at_a_stop(self, gravity: float) -> float:
         """Never the dynamic brake alone (7.1.5.24 c), and enough to stay on the gradient."""
-        return max(RELEASED * self._train.inertia, 1.1 * abs(gravity))
+        return max(RELEASED * self._train.inertia, HOLDING_RESERVE * abs(gravity) - self._vehicle.holding_force)
 
     def _set_air_brake(self, force: float, *, round_up: bool = False) -> None:
         steps = self._vehicle.steps
@@ -98,22 +105,25 @@ class HauledCommands(Commands):
     def _fill_in(self, now_ms: int, wish: Wish, *, over_brake: bool) -> None:
         vehicle, response = self._vehicle, self._response
         released = self._is_released(now_ms)
-        # Coasting, or the last of a release, is no reason for traction.
-        electric = wish.force + response.air_brake if wish.force or not released else 0.0
+        pulled = response.demand.traction
+        # A train that has set off against its brake keeps pulling while that releases.
+        over_brake = not released and (over_brake or (pulled > 0 and not self._percent))
+        self._may_pull = released or (over_brake and vehicle.confirms(BrakeStatus.TRACTION_OVER_BRAKE))
+        # The last of a release is no reason for traction while coasting.
+        electric = wish.force + response.air_brake if wish.force > 0 or not released else wish.force
         requests = wish.holding * Request.HOLDING_BRAKE
         traction = dynamic = effort = 0.0
-        # Once a train has set off against its brake, it keeps pulling until the brake is off.
-        over_brake = not released and (over_brake or (response.demand.traction > 0 and not self._percent))
-        if over_brake:
-            requests |= Request.TRACTION_OVER_BRAKE
-        if not released and not self._percent and wish.force >= 0:
-            requests |= Request.QUICK_RELEASE
         if electric < 0:
             dynamic = min(-electric, self._dynamic_brake(wish.speed, wish.conditions))
             effort = -dynamic / vehicle.available_dynamic_brake(wish.speed) if dynamic else 0.0
-        elif released or (over_brake and vehicle.confirms(BrakeStatus.TRACTION_OVER_BRAKE)):
-            traction = min(electric, self.limits(wish.speed, wish.conditions)[1])
-            effort = traction / vehicle.available_traction(wish.speed) if traction else 0.0
+        else:
+            most = super().limits(wish.speed, wish.conditions)[1] if self._may_pull else pulled
+            traction = min(electric, most)
+            effort = traction / max(vehicle.available_traction(wish.speed), traction) if traction else 0.0
+        if over_brake or (traction and not released):
+            requests |= Request.TRACTION_OVER_BRAKE
+        if not released and not self._percent and wish.force + response.air_brake >= 0:
+            requests |= Request.QUICK_RELEASE
         air_brake = self._percent / 100 * self._train.friction_brake.max_force
         response.demand = Forces(traction * vehicle.says(DriveStatus.TRACTION_READY), dynamic, air_brake)
         self._request(effort, requests, self._percent)
@@ -143,7 +153,9 @@ class HauledCommands(Commands):
     def _dynamic_brake(self, speed: float, conditions: Conditions) -> float:
         if self._dynamic_brake_failed:
             return 0.0
-        return min(self._vehicle.available_dynamic_brake(speed), conditions.dynamic_brake, coupler_limit(speed))
+        return min(
+            self._vehicle.available_dynamic_brake(speed), conditions.dynamic_brake, coupler_limit(self._train, speed)
+        )
 
     def _air_brake_fields(self, percent: int) -> dict[str, int]:
         return {"M_ATO_TraBrRq": percent, "M_ATO_LocoBrRq": 0}

@@ -23,18 +23,20 @@ _TOO_LATE_TO_PLAN: Final = 12.0
 _AT_CROSSING: Final = 5.0
 _BIG_CHANGE: Final = 2.0
 """In m/s and in s: a plan that differs this much from the last one reported is reported too."""
+_BETWEEN_REPORTS: Final = 20.0
 _REPORTED_POINTS: Final = 60
 
 
 class Leg:
     """It lasts as long as its course and its stop. `goals` reach up to that stop, or to one beyond the course."""
 
-    def __init__(self, terrain: Terrain, goals: Sequence[Goal], front: float, report: Report) -> None:
+    def __init__(self, terrain: Terrain, goals: Sequence[Goal], report: Report, served: float | None = None) -> None:
+        """`served` is the last crossing stop that the train has made."""
         self.terrain = terrain
         self.goals = goals
         self.end = _end(terrain, goals)
-        self._behind = front - _AT_CROSSING
-        self.crossings = sorted(x for x in terrain.course.crossing_stops if self._behind < x < self.end)
+        self._served = served
+        self.crossings = sorted(x for x in terrain.course.crossing_stops if x < self.end and x != served)
         """Those that the train has still to stop at."""
         self.schedule: Schedule | None = None
         self.halt: Halt
@@ -47,16 +49,14 @@ class Leg:
         self._at_crossing_since: float | None = None
         self._reported: Schedule | None = None
 
-    def revised(self, terrain: Terrain, goals: Sequence[Goal]) -> "Leg | None":
-        """The leg after a change of the journey, or None if nothing of this one carries over."""
-        if terrain is self.terrain and _end(terrain, goals) == self.end:
-            if goals != self.goals[len(self.goals) - len(goals) :]:  # more than passing points left behind
-                self.schedule = None
-            self.goals = goals
-            return self
-        if self._behind not in terrain.course.crossing_stops:
-            return None
-        return Leg(terrain, goals, self._behind + _AT_CROSSING, self._report)  # no second stop at the same crossing
+    def revised(self, terrain: Terrain, goals: Sequence[Goal]) -> "Leg":
+        """The leg after a change of the journey."""
+        if terrain is not self.terrain or _end(terrain, goals) != self.end:
+            return Leg(terrain, goals, self._report, self._served)
+        if goals != self.goals[len(self.goals) - len(goals) :]:  # more than passing points left behind
+            self.schedule = None
+        self.goals = goals
+        return self
 
     def survey(self, front: float, authority: Authority | None, brake: EmergencyBrake | None, now: Calibration) -> None:
         """Bring the envelope up to date."""
@@ -71,17 +71,8 @@ class Leg:
 
     def pass_crossings(self, time: float, front: float, *, at_rest: bool) -> None:
         """Take a crossing off the list once the train has stood before it, or a driver has taken it past."""
-        if not self.crossings:
-            return
-        # ETCS ends the authority at the crossing, so the train may have to stop earlier than the profile says.
-        reach = _AT_CROSSING + self.terrain.course.eoa_offsets.at(front)
-        if not (at_rest and front > self.crossings[0] - reach):
-            self._at_crossing_since = None
-        elif self._at_crossing_since is None:
-            self._at_crossing_since = time
-        waited = self._at_crossing_since is not None and time >= self._at_crossing_since + CROSSING_WAIT
-        if waited or front > self.crossings[0] + reach:
-            self._behind = self.crossings.pop(0)
+        while self.crossings and self._is_done(self.crossings[0], time, front, at_rest):
+            self._served = self.crossings.pop(0)
             self.schedule = self._at_crossing_since = None
             self._find_halt()
 
@@ -97,7 +88,7 @@ class Leg:
         schedule = self.schedule
         if schedule is None or self._has_strayed(schedule, time, state):
             schedule = self._plan(Departure(time, state.position, max(state.speed, 0.01)), learnt)
-            if self._reported is None or self._differs(schedule, self._reported):
+            if self._reported is None or self._is_news(schedule, self._reported):
                 self.announce(schedule, state.position)
         return schedule
 
@@ -109,6 +100,16 @@ class Leg:
             distance=[round(schedule.positions[index] - front, 1) for index in kept],
             speed=[round(schedule.speeds[index], 2) for index in kept],
         )
+
+    def _is_done(self, crossing: float, time: float, front: float, at_rest: bool) -> bool:
+        # ETCS ends the authority at the crossing, so the train may have to stop earlier than the profile says.
+        reach = _AT_CROSSING + self.terrain.course.eoa_offsets.at(front)
+        if not at_rest or front < crossing - reach:
+            self._at_crossing_since = None
+        elif self._at_crossing_since is None:
+            self._at_crossing_since = time
+        waited = self._at_crossing_since is not None and time >= self._at_crossing_since + CROSSING_WAIT
+        return waited or front > crossing + _AT_CROSSING
 
     def _plan(self, departure: Departure, learnt: LearntTrain) -> Schedule:
         failed_before = self.schedule is not None and self.schedule.failure is not None
@@ -134,7 +135,9 @@ class Leg:
     def _next_due(self, schedule: Schedule, front: float) -> float:
         return next((schedule.time_at(goal.position) for goal in self.goals if goal.position > front), schedule.arrival)
 
-    def _differs(self, new: Schedule, old: Schedule) -> bool:
+    def _is_news(self, new: Schedule, old: Schedule) -> bool:
+        if new.goals == old.goals and new.departure.time < old.departure.time + _BETWEEN_REPORTS:
+            return False
         change = np.abs(np.interp(new.positions, old.positions, old.speeds) - new.speeds).max()
         return bool(max(change, abs(new.arrival - old.arrival)) > _BIG_CHANGE)
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from ato_ob.course import Goal
 from ato_ob.driving.envelope import Envelope
-from ato_ob.driving.handling import BRAKE_FORCE_SHARE, RELEASED, Handling
+from ato_ob.driving.handling import BRAKE_FORCE_SHARE, RELEASED, Handling, coupler_limit
 from ato_ob.planner import Outcome, Plan, PlanningError, Task, Vehicle, Waypoint, plan_run
 from ato_ob.planner.model import Floats
 from rail_model.train import BrakeControl
@@ -24,6 +24,8 @@ CROSSING_WAIT: Final = 3.0
 COASTING: Final = 0.012
 """A planned force below this, in m/s², is none."""
 
+_EASING: Final = 0.25
+"""What is lost by easing into the braking curve of a stop."""
 _INSIDE_WINDOW: Final = 0.5
 _SHORTEST_RUN: Final = 0.5
 _FALLBACK_SPACING: Final = 20.0
@@ -56,13 +58,14 @@ class Schedule:
         crossings: Sequence[float] = (),
     ) -> None:
         self.departure = departure
+        self.goals = goals
         self.failure: str | None = None
         """Why this is the fastest safe run rather than an optimal one."""
         self._envelope = envelope
         self._handling = handling = Handling.of(envelope.terrain.train)
         self._vehicle = vehicle._replace(
             deceleration=1.01 * handling.deceleration,
-            dynamic_force=handling.dynamic_brake,
+            dynamic_force=min(vehicle.dynamic_force, coupler_limit(envelope.terrain.train, vehicle.max_speed)),
             friction_force=BRAKE_FORCE_SHARE * vehicle.friction_force,
         )
         self._stopping = bool(goals) and goals[-1].stop and goals[-1].position <= envelope.stop.position
@@ -154,11 +157,12 @@ class Schedule:
             # The air brake that held the train on a gradient has to release: against traction uphill, before it down.
             holding = abs(gravity) / (RELEASED * vehicle.inertia)
             lags = math.log1p(gravity / surplus) if gravity > 0 else math.log(max(holding, 1.0)) * pull / surplus
+            lost += train.traction.lag * (gravity > 0) * math.log(pull / min(surplus, pull))
             lost += train.friction_brake.delay + lags * train.friction_brake.release_lag
         return lost
 
     def _lost_at_the_stop(self) -> float:
-        return self._envelope.stop.flare.delay if self._stopping else 0.0
+        return self._envelope.stop.flare.delay + _EASING if self._stopping else 0.0
 
     def _regimes(self, plan: Plan) -> list[Regime]:
         vehicle = self._vehicle
