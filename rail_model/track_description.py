@@ -30,6 +30,7 @@ _LEAD_TIME: Final = 60.0
 _BEYOND_REACH: Final = 2600.0
 """A message also describes the way from the last balise group, and on to the next marker and its overlap."""
 _NOISE: Final = 1e-6
+_GOLDEN_RATIO: Final = (1 + math.sqrt(5)) / 2
 
 
 def etcs_speed_limits(path: Path) -> StepProfile:
@@ -118,6 +119,10 @@ class _Run:
         higher = max(self.before, self, key=lambda run: run.value)
         return abs(self.value - self.before.value) * (higher.end - higher.start)
 
+    def rank(self) -> tuple[float, float, float]:
+        """Equal losses go in a scattered order. Taken in a row, they would flatten one end of the line."""
+        return self.loss(), self.start * _GOLDEN_RATIO % 1, self.start
+
     def is_crowded(self, most: int, within: float) -> bool:
         """Whether its start is one of `most` borders in a row that lie `within` one stretch."""
         borders = [self.start]
@@ -144,17 +149,17 @@ def merged(sections: Sequence[Section], most: int, within: float = math.inf) -> 
     for before, after in pairwise(runs):
         before.after, after.before = after, before
     by_start = {run.start: run for run in runs}
-    queue = sorted((run.loss(), run.start) for run in runs[1:])
+    queue = sorted(run.rank() for run in runs[1:])
     while queue:
-        loss, start = heappop(queue)
+        loss, _, start = heappop(queue)
         run = by_start.get(start)
         if run is None or run.before is None or loss != run.loss() or (loss and not run.is_crowded(most, within)):
             continue
         kept = run.before
         kept.end, kept.value, kept.after = run.end, min(kept.value, run.value), run.after
         del by_start[start]
-        heappush(queue, (kept.loss(), kept.start))
+        heappush(queue, kept.rank())
         if run.after:
             run.after.before = kept
-            heappush(queue, (run.after.loss(), run.after.start))
+            heappush(queue, run.after.rank())
     return [Section(run.start, run.end, run.value) for run in by_start.values()]

@@ -57,3 +57,8 @@ class Authority:
     def renew(self) -> None:
         self.edition += 1
         self.renew_at = math.inf
+
+    def repeat(self) -> None:
+        """Renew it for an on-board that may hold nothing of it."""
+        self.describes_rear = False
+        self.renew()

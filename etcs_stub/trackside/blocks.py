@@ -176,8 +176,8 @@ class FixedBlocks:
             section = self._piece_at(track, direction, limit.end).section
             marker = self._plan.next_marker(track, direction, limit.end)
             lock = self._interlocking.route_over(section, track, direction)
-            if marker and lock and lock.state is RouteState.LOCKED and lock.user != train:
-                lock = None  # it was set for a train further back, and this one needs no points of it
+            if marker and lock and self._is_for_a_follower(lock, train):
+                lock = None
         tracks: tuple[str, ...] = (track,)
         if lock and lock.user in (None, train) and self._interlocking.points_are_proved(lock):
             marker, tracks = lock.route.exit, lock.route.tracks[lock.route.tracks.index(track) :]
@@ -188,6 +188,11 @@ class FixedBlocks:
             return None
         path = Path(self._plan.network, direction, tracks)
         return _Leg(marker, tracks[1:], lock, self._plan.entrances(path, limit.end, Limit.at(marker).danger_point))
+
+    def _is_for_a_follower(self, lock: RouteLock, train: Address) -> bool:
+        """The route awaits a train, and this one is wholly beyond its entry."""
+        approach = self._plan.sections_beside(lock.route.entry)[0]
+        return lock.state is RouteState.LOCKED and lock.user != train and approach not in self._under[train]
 
     def _is_free(self, train: Address, leg: _Leg, location: Location) -> bool:
         for section, entrance in leg.sections.items():

@@ -86,6 +86,7 @@ class Interlocking:
         section = self._plan.section_of_points[points]
         self.changes.append(section)
         for lock in self._locks_near[section]:
+            self.changes += lock.sequence
             if lock.state is RouteState.SETTING and self.points_are_proved(lock):
                 self._change(lock, RouteState.LOCKED)
 

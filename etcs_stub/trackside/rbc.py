@@ -159,8 +159,7 @@ class Rbc:
         if MaRequestReason.START in reasons:
             train.wants_to_start = True
         if train.authority and reasons & (MaRequestReason.START | MaRequestReason.TRACK_DESCRIPTION_DELETED):
-            train.authority.describes_rear = False
-            train.authority.renew()
+            train.authority.repeat()
             train.knowledge.doubt()
 
     def _end_mission(self, train: Train, message: Value) -> None:
@@ -191,7 +190,7 @@ class Rbc:
             train.top_speed = etcs.to_si("V_MAXTRAIN", data["V_MAXTRAIN"])
             train.notify("train data", Message.TRAIN_DATA_ACKNOWLEDGED, T_TRAIN_ref=message["T_TRAIN"])
             if train.authority:  # new train data may have made the on-board delete it (3.18.3.7)
-                train.authority.renew()
+                train.authority.repeat()
                 train.knowledge.doubt()
         if number := packets.get(TrainPacket.TRAIN_RUNNING_NUMBER):
             train.running_number = etcs.to_digits("NID_OPERATIONAL", number["NID_OPERATIONAL"])
@@ -233,7 +232,7 @@ class Rbc:
                 train.knowledge.doubt()
         elif mode is Mode.SR and not (before in SUPERVISED and authority.confirmed):
             if authority.confirmed:
-                authority.renew()  # it was acknowledged, but not taken up
+                authority.repeat()  # it was acknowledged, but not taken up
         elif before in (*SUPERVISED, Mode.TR) or (mode is not before and mode is not Mode.SN):
             train.overrides_at = authority.limit.end if mode is Mode.SR else -math.inf
             self._supervision.withdraw(train)
@@ -284,7 +283,7 @@ class Rbc:
             case Briefing(authority, edition, news) if authority is train.authority:
                 train.knowledge.confirm(news)
                 if edition == authority.edition:
-                    authority.confirmed_edition, authority.describes_rear = authority.edition, train.mode in SUPERVISED
+                    authority.confirmed_edition, authority.describes_rear = authority.edition, True
                     self.blocks.trim(authority)
 
     def _answer_shortening(self, train: Train, message: Value) -> None:
