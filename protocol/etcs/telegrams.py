@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import cache
 
-from protocol.declare import Check, Filler, Layout, Node, OneOf, Packet, Series, Value
+from protocol.declare import Check, Filler, Node, OneOf, Packet, Series, Value
 from protocol.etcs import variables as v
 from protocol.etcs.codes import TrackPacket
 from protocol.etcs.composition import track_faults
@@ -90,9 +90,10 @@ def _loop_message(version: str, asked: bool) -> Packet:
     )
 
 
-def _by_version(declare: Callable[[str, bool], Packet], version: str | None) -> Layout:
+def _by_version(declare: Callable[[str, bool], Packet], version: str | None) -> OneOf:
     if version is not None:
-        return declare(version, True)
+        asked = declare(version, True)  # it reads other versions too, and complains
+        return OneOf(v.M_VERSION.but(default=asked.number), [asked], unknown=asked)
     layouts = [declare(each, False) for each in ETCS_VERSIONS]
     # A higher Y under the newest X only adds to the language (3.17.3.11), so the newest layouts read it.
     compatible = version_number(_NEWEST) >> 4
@@ -106,12 +107,12 @@ def _by_version(declare: Callable[[str, bool], Packet], version: str | None) -> 
 
 
 @cache
-def balise_telegram(version: str | None) -> Layout:
+def balise_telegram(version: str | None) -> OneOf:
     """A telegram of this system version or, without one, of the version that it states."""
     return _by_version(_telegram, version)
 
 
 @cache
-def loop_message(version: str | None) -> Layout:
+def loop_message(version: str | None) -> OneOf:
     """A loop message of this system version or, without one, of the version that it states."""
     return _by_version(_loop_message, version)

@@ -6,6 +6,7 @@ import pytest
 
 from protocol import PacketError, codec, decode, encode
 from protocol.ato44 import PLATFORM_DATA, SCREEN_DOOR_DATA, V_TP, Reassembler, split, unwrap, wrap
+from protocol.declare import Repeat, Text
 from protocol.sampling import random_value
 from protocol.ss126 import SENT_BY_TRAIN
 from tests.protocol.etcs.values import POSITION, gradient, packed, to_track, to_train
@@ -151,9 +152,21 @@ def test_the_value_that_has_waited_longest_is_given_up(limit):
     assert received([first[-1], *first[2:-1], *second[1:]], reassembler) == [journey(1)]
 
 
-def test_the_default_bounds_hold_the_longest_journey_in_the_smallest_parts():
-    value = journey(segments=255)
-    assert received(split(value, message_bytes=66)) == [value]
+def most_bits(node):
+    """An upper bound: both branches of each condition count."""
+    if isinstance(node, Repeat | Text):
+        return node.count.bits + node.count.highest * sum(map(most_bits, node.children[1:]))
+    return sum(map(most_bits, node.children)) if node.width is None else node.width
+
+
+def test_the_default_bounds_hold_the_largest_packet_in_the_smallest_parts():
+    largest = bytes(max(map(most_bits, codec("ato44").layout.packets.values())) // 8 + 1)
+    assert len(largest) > 400_000
+    count, reassembler = len(largest) // 16 + 1, Reassembler()
+    first = part(largest, count=count, data=bytes(16))
+    assert len(first) == len(split(journey(), message_bytes=66)[0])
+    assert received((first[:12] + index.to_bytes(2) + first[14:] for index in range(count - 1)), reassembler) == []
+    assert reassembler.abandoned == 0
 
 
 INNER = part(b"")

@@ -117,6 +117,12 @@ def test_a_telegram_is_read_in_the_version_that_it_states():
         decode("etcs-telegram", data, version="3.0")
 
 
+def test_a_codec_of_one_version_fills_in_the_header():
+    bare = {key: raw for key, raw in telegram().items() if key not in ("Q_UPDOWN", "M_VERSION", "Q_MEDIA")}
+    assert decode("etcs-telegram", encode("etcs-telegram", bare, version="2.1")) == telegram(M_VERSION=33)
+    assert list(codec("etcs-telegram", version="2.1").layout.packets) == [33]
+
+
 def test_a_compatible_later_version_is_read_as_the_newest():
     later = telegram(0, packet(99, DATA="ab"), gradient(), M_VERSION=49)
     assert decode("etcs-telegram", encode("etcs-telegram", later)) == later
