@@ -18,6 +18,7 @@ from rail_model.national_values import NationalValues
 from rail_model.train import Train
 
 DISPLAY_CYCLE_MS: Final = 500
+_DEFAULT_VALUES: Final = NationalValues()
 _AFTER_ODOMETRY_MS: Final = 1
 """The cyclic packets leave just after a measurement, so that they carry a fresh one."""
 
@@ -35,7 +36,7 @@ class EtcsOnboard(Actor):
         train: Train,
         *,
         stored_position: StoredPosition | None = None,
-        national_values: NationalValues | None = None,
+        national_values: NationalValues = _DEFAULT_VALUES,
     ) -> None:
         if not 0 <= engine <= NID_ENGINE.highest:
             raise ValueError(f"engine: an ETCS identity is 0 to {NID_ENGINE.highest}, unlike {engine}")
@@ -44,7 +45,7 @@ class EtcsOnboard(Actor):
         self._engine = engine
         self._train = TrainData(train)
         self._stored_position = stored_position
-        self._retained = Retained(national_values or NationalValues())
+        self._retained = Retained(national_values)
         self._running: tuple[Kernel, Desk] | None = None
         self._commands: tuple[bool, ...] = ()
         self._shown: tuple[object, ...] = ()

@@ -144,9 +144,9 @@ class DynamicPackets:
 
     def _refresh(self, plan: Plan) -> None:
         state, balises = self._state, self._reader.last_balises
-        next_link = state.links[0] if state.links else None
-        basis = (plan, state.position.solr, id(balises[0]) if balises else None, next_link, len(state.links))
-        if basis == self._basis and plan is self._plan:
+        solr = state.position.solr
+        basis = (plan, solr, solr and solr.nominal, state.position.offset, *balises, *state.links)
+        if basis == self._basis:
             return
         if plan is not self._plan:
             self._plan, self._tables = plan, None

@@ -62,7 +62,6 @@ class BaliseReader:
     def __init__(self, state: State) -> None:
         self.accepted: list[Delivery] = []
         self.last_balises: deque[Balise] = deque(maxlen=2)
-        self.groups_passed = 0
         self.first_possible_location: float | None = None
         """Of the group that was just found where linking expected it."""
         self._state = state
@@ -111,6 +110,7 @@ class BaliseReader:
                 self._react(link, Error.LINKING, "missed")
                 self._missed_in_a_row += 1
                 if self._missed_in_a_row > 1:
+                    state.errors.append(Error.DOUBLE_LINKING)
                     state.brake(Cause.BALISE_DETECTION)  # 3.16.2.7.1.1
 
     def _finish(self) -> None:
@@ -173,7 +173,6 @@ class BaliseReader:
             group.nominal = bool(link.nominal) if group.nominal is None else group.nominal
         state.widen(state.position.pass_group(group, link.location if link else None))
         state.track.drop_far_behind(state.position)
-        self.groups_passed += 1
 
     def _accept(self, group: Group, telegrams: list[Value]) -> None:
         state = self._state

@@ -28,8 +28,9 @@ class Desk:
         was_open, state.desk_open, state.direction_controller = state.desk_open, cab.active, cab.direction_controller
         if state.mode is SB and was_open != cab.active:
             kernel.session.close()  # 5.4.1.4 and 5.4.3.2.2
-            state.enter(SB)  # A.3.4.1.2 k
-        if not cab.active:
+        if was_open and not cab.active:
+            if state.mode is SB:
+                state.enter(SB)  # A.3.4.1.2 k
             kernel.ato.abort_data_entry()
 
     def enter_data(self, data: EnterData) -> str | None:
@@ -41,7 +42,9 @@ class Desk:
         if not state.train_data_valid:
             state.train_data_valid, state.train_data_acknowledged = True, False
             kernel.ato.begin_data_entry()
-            if state.in_level_2:
+            if kernel.session.is_open:
+                kernel.reporter.introduce()
+            elif state.in_level_2:
                 kernel.session.open()
         elif renumbered:
             kernel.reporter.send_running_number()

@@ -103,7 +103,7 @@ class Information:
         return next((packet for packet in self._packets if packet["NID_PACKET"] == number), None)
 
     def _shift(self) -> float:
-        """D_REF counts in the nominal direction of the LRBG (7.5.1.17)."""
+        """D_REF counts in the nominal direction of the LRBG (7.5.1.22)."""
         message, reference = self._message, self._delivery.reference
         if reference is None or reference.nominal is None:
             raise RefusedError("it refers to no balise group of known orientation")

@@ -57,8 +57,6 @@ class Kernel:
     def hear_rbc(self, data: bytes) -> None:
         """Raises `PacketError` for an inconsistent message, after noting the error for the RBC (3.16.3.1)."""
         state, session = self.state, self.session
-        if session.phase is Phase.CLOSED:
-            return
         try:
             message = session.codec.decode(data)
             if "NID_ENGINE" in message:
@@ -71,7 +69,7 @@ class Kernel:
             if number == Message.TERMINATION_ACKNOWLEDGED:  # 3.5.5.6
                 state.report("etcs_session", state="terminated")
                 session.closed()
-        elif session.is_open or number == Message.SYSTEM_VERSION:
+        elif session.is_open or (session.phase is Phase.OPENING and number == Message.SYSTEM_VERSION):
             if (issued_ms := session.issued_ms(message["T_TRAIN"])) is None:
                 state.errors.append(Error.RADIO_SEQUENCE)
                 raise PacketError("T_TRAIN", _STAMP_OFFSET, "it is no later than that of the message before")
@@ -92,8 +90,7 @@ class Kernel:
 
     def _take_message(self, message: Value, issued_ms: int) -> None:
         state, session, number = self.state, self.session, message["NID_MESSAGE"]
-        state.contact_ms = max(state.contact_ms, issued_ms)
-        state.brakes.discard(Cause.RADIO_CONTACT)  # 3.14.1.7
+        self._contact.hear(issued_ms)
         if number == Message.SYSTEM_VERSION:
             self._establish_session(message["M_VERSION"])
         if message["M_ACK"]:
@@ -166,6 +163,7 @@ class Kernel:
             return
         self.reporter.expect_border(None)
         state.questions.pop(Question.LEVEL, None)
+        state.brakes.discard(Cause.LEVEL_NOT_ACKNOWLEDGED)
         state.contact_ms = state.contact_ms if self.session.is_open else state.now_ms  # 3.16.3.4.1.1
         while state.transition_buffer:
             self._evaluate(state.transition_buffer.popleft())  # 4.8.5.5

@@ -59,6 +59,15 @@ class ContactGuard:
         self._state = state
         self._lost = False
 
+    def hear(self, issued_ms: int) -> None:
+        """A message with this time stamp has come."""
+        state = self._state
+        state.contact_ms = max(state.contact_ms, issued_ms)
+        state.brakes.discard(Cause.RADIO_CONTACT)  # 3.14.1.7
+        if self._lost:
+            self._lost = False
+            state.errors.append(Error.RADIO_CONNECTION)  # only now can the RBC be told (7.5.1.64)
+
     def watch(self) -> None:
         state, national = self._state, self._state.retained.national
         if national.t_nvcontact is None:
@@ -66,10 +75,9 @@ class ContactGuard:
         if state.track.conditions and state.track.in_radio_hole(state.position):
             state.contact_ms = state.now_ms  # 3.16.3.4.1.3
         if state.now_ms - state.contact_ms <= 1000 * national.t_nvcontact:
-            self._lost = False
-        elif not self._lost and state.mode in UNDER_AUTHORITY:
+            return
+        if not self._lost and state.mode in UNDER_AUTHORITY:
             self._lost = True
-            state.errors.append(Error.RADIO_CONNECTION)
             state.report("etcs_session", state="contact-lost")
             if national.m_nvcontact is ContactReaction.TRIP:
                 state.raised.add(Condition.CONTACT_LOST)

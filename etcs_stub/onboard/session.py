@@ -25,6 +25,7 @@ class Error(IntEnum):
     RADIO_MESSAGE = 3
     RADIO_SEQUENCE = 4
     RADIO_CONNECTION = 5
+    DOUBLE_LINKING = 7
 
 
 class Phase(Enum):

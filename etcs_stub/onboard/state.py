@@ -222,7 +222,7 @@ class State:
         self.mode, self.changed = mode, True
         self._delete_data(mode)
         self.brakes -= _REVOKED_ON_ENTRY.get(mode, frozenset())
-        lasting = _STILL_ASKED.get(mode, ())
+        lasting = () if mode in (SB, SR) else (Question.LEVEL,)
         self.questions = {question: due for question, due in self.questions.items() if question in lasting}
 
     def _delete_data(self, mode: Mode) -> None:
@@ -257,4 +257,3 @@ _REVOKED_ON_ENTRY: Final = {
     TR: MOVEMENTS | {Cause.RADIO_CONTACT, Cause.OS_NOT_ACKNOWLEDGED, Cause.LEVEL_NOT_ACKNOWLEDGED},
     SN: MOVEMENTS | {Cause.RADIO_CONTACT, Cause.OS_NOT_ACKNOWLEDGED},
 }
-_STILL_ASKED: Final = dict.fromkeys((FS, AD, OS, SN), (Question.LEVEL,))

@@ -142,7 +142,7 @@ class TrackData:
         self.crossings[packet["NID_LX"]] = crossing
 
     def described_around(self, position: float) -> tuple[float, float]:
-        """The unbroken stretch around a place for which both speeds and gradients are known; empty if none."""
+        """The last unbroken stretch of known speeds and gradients that begins at or before a place, if any."""
         runs = _run_around(self.speeds, position), _run_around(self.gradients, position)
         return max(start for start, _ in runs), min(end for _, end in runs)
 
@@ -215,8 +215,8 @@ def _run_around(stretches: list[Stretch], position: float) -> tuple[float, float
     start, end = math.inf, -math.inf
     for stretch in sorted(stretches):
         if stretch.start > end + _SAME_PLACE:
-            if end >= position:
+            if stretch.start > position + _SAME_PLACE:
                 break
             start = stretch.start
         end = max(end, stretch.end)
-    return (start, end) if start - _SAME_PLACE <= position <= end else (math.inf, -math.inf)
+    return start, end
