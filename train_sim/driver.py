@@ -1,6 +1,7 @@
 """The simulated driver, who has the display, the desk, a timetable and the view from the cab."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from rail_model.infrastructure import Side
 from rail_model.messages.driver import AtoStatus, Button, Display, DoorAdvice, EnterData, Prompt
@@ -107,7 +108,8 @@ class Driver:
     def _lever(self, now_ms: int, standing: bool) -> float:
         display, duty = self.display, self._duty
         if self.style is DrivingStyle.RECKLESS and (not duty.is_first or now_ms >= duty.departure_ms):
-            return 1.0
+            # Each acknowledgement in PT would let the train creep on by the roll-away distance.
+            return -1.0 if display.mode == "PT" else 1.0
         if display.mode == "AD":
             self._could_go_ms = None
             return 0.0
@@ -119,6 +121,10 @@ class Driver:
         if self._hands.path is not self._footprint.path:
             self._hands = HandDriving(self._tcms.dynamics, self._footprint.path)
         stop, arrival_ms = (duty.stop, duty.arrival_ms) if self._arrived_ms is None else duty.following
+        if display.mode == "SR":
+            # An authority may put the train into OS at any moment.
+            on_sight = self._footprint.path.network.national_values.v_nvonsight
+            display = replace(display, permitted_speed=min(display.permitted_speed or on_sight, on_sight))
         lever = self._hands.lever(now_ms, self._footprint.front, display, stop, arrival_ms)
         # The ATO cannot be engaged with the lever in brake, so ease off where little braking is needed.
         return 0.0 if self._wants_ato and display.ato_status is AtoStatus.READY and lever > -0.2 else lever

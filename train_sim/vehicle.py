@@ -229,7 +229,7 @@ class Vehicle(Actor):
             self._report_motion("braked_by_etcs", brake="emergency" if commands.emergency_brake else "service")
 
     def _enter(self, driver_input: object) -> None:
-        self.report("driver", input=driver_input if isinstance(driver_input, str) else "enter-data")
+        self.report("driver", input=str(driver_input) if isinstance(driver_input, str) else "enter-data")
         self.send(self._addresses.etcs, driver_input)
 
     def _report_motion(self, kind: str, **details: object) -> None:

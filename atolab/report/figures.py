@@ -14,6 +14,8 @@ from rail_model.profile import StepProfile
 from rail_model.units import KMH
 
 _POSITION_AXIS = {"title": {"text": "Position (km)"}, "hoverformat": ".3f"}
+_HEADROOM = 1.25
+"""For the names of the stations."""
 _LEGEND = {"orientation": "h", "y": -0.14}
 
 _Points = Iterable[tuple[float | None, float | None]]
@@ -39,14 +41,15 @@ def speed_figure(scenario: Scenario, number: str, history: History) -> Figure:
     places = [*stations.values(), min(history.positions) / 1000, max(history.positions) / 1000]
     room = 0.02 * (max(places) - min(places))
     extent = [min(places) - room, max(places) + room]
+    top = max(value for trace in data[:-1] for value in trace["y"] if value is not None)
     return {
         "data": [trace for trace in data if trace["x"]],
         "layout": {
             "height": 640,
-            "margin": {"t": 20, "r": 20},
+            "margin": {"t": 35, "r": 20},
             "legend": _LEGEND,
             "xaxis": {**_POSITION_AXIS, "anchor": "y2", "range": extent, "showgrid": False, "zeroline": False},
-            "yaxis": {"title": {"text": "Speed (km/h)"}, "domain": [0.2, 1], "rangemode": "tozero"},
+            "yaxis": {"title": {"text": "Speed (km/h)"}, "domain": [0.2, 1], "range": [0, _HEADROOM * top]},
             "yaxis2": {"title": {"text": "Uphill (‰)"}, "domain": [0, 0.15]},
             "shapes": [_station_line(name, place) for name, place in stations.items()],
         },
