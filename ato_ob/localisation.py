@@ -47,6 +47,13 @@ class OdometerScale:
             self.value = self._true / self._measured
 
 
+def carried_forward(location: Location, etcs: Etcs) -> Location:
+    """A location brought up to date by odometry alone."""
+    counter = etcs.dynamic["N_LOC_REF"]
+    position = location.position + wrapped(counter - location.counter) * location.metres_per_count
+    return Location(etcs.measured_ms, position, counter, location.metres_per_count)
+
+
 class Locator:
     def __init__(self, etcs: Etcs, scale: OdometerScale) -> None:
         self.location: Location | None = None

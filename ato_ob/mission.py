@@ -7,7 +7,7 @@ from ato_ob.etcs import Etcs, TrainData
 from ato_ob.journey.profiles import Id
 from ato_ob.journey.route import Route, TimingPoint
 from ato_ob.journey.store import JourneyStore
-from ato_ob.journey.survey import Survey
+from ato_ob.journey.survey import Scope, Survey
 from ato_ob.localisation import Locator, OdometerScale
 from ato_ob.progress import Progress
 
@@ -33,6 +33,7 @@ class Mission:
         self._surveyed: tuple[Route, int, TrainData | None] | None = None
         self._standing = self._was_located = False
         self._briefed: object = ()
+        self._briefed_origin: int | None = None
         self._goals: dict[TimingPoint, Goal] = {}
         self._estimates: dict[Id, int] = {}
         self._estimated_ms = -ESTIMATES_AGE_MS
@@ -68,6 +69,9 @@ class Mission:
         course = self.survey.course if self.survey and self.front is not None else None
         if self._briefed != (briefing := (course, self.progress.revision)):
             self._briefed = briefing
+            if course and self._briefed_origin != self.store.route.origin:
+                self._briefed_origin = self.store.route.origin
+                self._driving.set_journey(None, [])  # no position that it remembers means the same any more
             self._goals = self.progress.goals() if course else {}
             self._driving.set_journey(course, list(self._goals.values()))
             self._estimates, self._estimated_ms = {}, -ESTIMATES_AGE_MS
@@ -86,5 +90,6 @@ class Mission:
         in_sight = self.progress.in_sight
         farthest = (in_sight[-1].place if in_sight else rear) + train.length + BEYOND_SIGHT
         segments = route.segments[route.index_at(rear) : route.index_at(farthest) + 1]
-        if not self.survey or (self.survey.segments, self.survey.train) != (segments, train):
-            self.survey = Survey(segments, train)
+        scope = Scope(segments, train, open_ended=bool(in_sight) and not self.progress.stops_in_sight)
+        if not self.survey or self.survey.scope != scope:
+            self.survey = Survey(scope)

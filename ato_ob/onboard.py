@@ -9,6 +9,7 @@ from ato_ob.operation import Operation
 from ato_ob.trackside.bearer import RadioBearer
 from protocol import PacketError, Value, ss130, ss139
 from protocol.common import AtoState
+from protocol.ss126.variables import NID_ATOTS, NID_C
 from rail_model.actor import Actor, Address, Interface, Packet, TrainAddresses
 from rail_model.messages.vehicle import Power
 from rail_model.train import Train
@@ -31,6 +32,8 @@ class AtoOnboard(Actor):
 
     def __init__(self, addresses: TrainAddresses, train: Train, home: tuple[int, int], *, profile: str = "b1") -> None:
         super().__init__(addresses.ato)
+        if not (NID_C.is_legal(home[0]) and NID_ATOTS.is_legal(home[1])):
+            raise ValueError(f"home {home} is no ATO-TS: NID_C has {NID_C.bits} bits and NID_ATOTS {NID_ATOTS.bits}")
         self._addresses = addresses
         self._train = train
         self._home = Id(*home)
@@ -71,7 +74,7 @@ class AtoOnboard(Actor):
             operation.decide(now_ms)
             self._decide_ms = now_ms + LONGEST_DECISION_CYCLE_MS
             command.update(operation.door_commands, M_ATO_State=int(operation.state))
-        efforts = operation.driving.step(now_ms, operation.mission.locator.location, operation.duty)
+        efforts = operation.driving.step(now_ms, operation.location, operation.duty)
         if efforts is not self._efforts:
             self._efforts = efforts
             command.update(efforts)

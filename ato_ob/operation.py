@@ -2,12 +2,12 @@
 
 from ato_ob import dmi, states
 from ato_ob.conditions import engagement_conditions, operational_conditions
-from ato_ob.driving import DrivingFunction, Duty
+from ato_ob.driving import DrivingFunction, Duty, Location
 from ato_ob.driving.interface import Report
 from ato_ob.dwell import NO_DOOR_COMMANDS, Doors
 from ato_ob.etcs import Etcs, Identity
 from ato_ob.journey.profiles import Id
-from ato_ob.localisation import OdometerScale
+from ato_ob.localisation import OdometerScale, carried_forward
 from ato_ob.mission import Mission
 from ato_ob.states import AV, CO, DE, DRIVING, EG, FA, NA, OPERATIONAL, RE, OperationalConditions
 from ato_ob.trackside.channel import Transmit
@@ -17,7 +17,7 @@ from ato_ob.trackside.status import gist_of, status_report
 from ato_ob.vehicle import Vehicle
 from protocol import Value
 from protocol.common import AtoState
-from protocol.ss126 import TerminationReason
+from protocol.ss126 import PacketNumber, TerminationReason
 from protocol.ss130 import Mode
 from protocol.ss139 import Lever
 from rail_model.train import Train
@@ -39,6 +39,7 @@ class Operation:
         self.driving = DrivingFunction(train, report)
         self.state = CO
         self.duty = Duty.ADVISE
+        self.location: Location | None = None
         self.requests_ad_mode = False
         self.door_commands = NO_DOOR_COMMANDS
         self.display = dmi.status(CO)
@@ -57,7 +58,8 @@ class Operation:
         self._train_was_heard = False
 
     def take_from_trackside(self, now_ms: int, trackside: Id, packet: Value) -> None:
-        if self._sessions:
+        acknowledges_report = packet["NID_PACKET_ATO"] == PacketNumber.STATUS_REPORT_ACKNOWLEDGEMENT
+        if self._sessions and (self.state is not FA or acknowledges_report):  # table 8
             self._sessions.take(now_ms, trackside, packet)
 
     def decide(self, now_ms: int) -> None:
@@ -121,30 +123,39 @@ class Operation:
         operational = operational_conditions(
             etcs, vehicle, mission, arriving=self.state is EG and not held and self._at_stop
         )
-        if self.state not in DRIVING or (operational.met_but_for_etcs and self.state is not FA):
-            mission.brief_driving_function()  # otherwise it keeps to its last plan (9.8.1.2)
-        holding = self._conditions_holding(now_ms, operational, held)
-        unmet: list[str] = []
+        if self.state not in DRIVING or operational.met_but_for_etcs:
+            mission.brief_driving_function()
+            self.location = mission.locator.location
+        elif self.location:  # the last plan still holds (9.8.1.2), even if the route has gone that it was made for
+            self.location = carried_forward(self.location, etcs)
+        silent = self._silent_neighbours(now_ms)
+        holding = self._conditions_holding(now_ms, operational, held=held, failed=bool(silent))
+        engagement = None
         if self.state not in DRIVING or held:
             engagement = engagement_conditions(now_ms, etcs, vehicle, mission, self.driving)
             holding.add(states.ENGAGEMENT_CONDITIONS_MET if all(engagement) else states.ENGAGEMENT_CONDITION_LOST)
-        else:
-            engagement = None
         state, taken = states.settle(self.state, holding)
         if taken:
             unmet = states.unmet(engagement if engagement and state is AV else operational)
-            self._enter(now_ms, state, taken, unmet)
+            self._enter(now_ms, state, taken, silent or unmet)
         return operational
 
-    def _conditions_holding(self, now_ms: int, operational: OperationalConditions, held: bool) -> set[str]:
+    def _silent_neighbours(self, now_ms: int) -> list[str]:
+        """10.2.2.10. That a train which falls silent is a fault too is our choice."""
+        train_is_heard = self.vehicle.is_active(now_ms)
+        self._train_was_heard = train_is_heard or (self._train_was_heard and self.state is not CO)
+        silent = [] if self.etcs.is_active(now_ms) else ["etcs_connection"]
+        return [*silent, "train_connection"] if self._train_was_heard and not train_is_heard else silent
+
+    def _conditions_holding(
+        self, now_ms: int, operational: OperationalConditions, *, held: bool, failed: bool
+    ) -> set[str]:
         """Table 7, but for the engagement conditions."""
         etcs, vehicle, met = self.etcs, self.vehicle, all(operational)
         holding = {states.OPERATIONAL_CONDITIONS_MET if met else states.OPERATIONAL_CONDITION_LOST}
-        connected, train_is_heard = etcs.is_active(now_ms), vehicle.is_active(now_ms)
-        self._train_was_heard |= train_is_heard
-        if self.state is not CO and not (connected and train_is_heard == self._train_was_heard):  # 10.2.2.10
+        if failed and self.state is not CO:
             holding.add(states.FAULT)
-        if connected and operational.data_valid:
+        if not failed and operational.data_valid:
             holding.add(states.DATA_RECEIVED)
         if not etcs.drives_automatically:
             holding.add(states.ETCS_LEFT_AD)
@@ -236,5 +247,5 @@ class Operation:
             sessions.maintain(now_ms, mission.rear)
         gist = gist_of(now_ms, self.state, operational and not failed, etcs, self.vehicle, mission)
         sessions.send_reports(now_ms, gist, lambda now_ms: status_report(now_ms, gist, etcs, mission), failed=failed)
-        if mission.progress.journey_ended and self.state not in DRIVING:
+        if mission.progress.journey_ended and self.state is NA:
             sessions.end_journey(now_ms, gist)

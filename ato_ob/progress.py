@@ -68,11 +68,13 @@ class Progress:
 
     def goals(self) -> dict[TimingPoint, Goal]:
         """A stop to be skipped is a passing point (7.3.1.10). A stop without a time is due as soon as possible."""
-        goals = {}
+        goals, farthest = {}, self.dwell.point.front(self.length) if self.dwell else -math.inf
         for point in self.in_sight:
-            if (stops := self.stops_at(point)) or point.call.arrival_ms is not None:
-                latest_ms = point.call.arrival_ms or 0
-                goals[point] = Goal(point.front(self.length), stops, latest_ms, latest_ms - point.call.window_ms)
+            # A train aligned by its rear may have its front beyond the next passing point already.
+            front, stops = point.front(self.length), self.stops_at(point)
+            if stops or (point.call.arrival_ms is not None and front > farthest):
+                latest_ms, farthest = point.call.arrival_ms or 0, front
+                goals[point] = Goal(front, stops, latest_ms, latest_ms - point.call.window_ms)
         return goals
 
     # A new journey profile

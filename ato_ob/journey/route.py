@@ -122,10 +122,11 @@ class Route:
             if call.id.number not in described:
                 self.fault = f"timing point {call.id} is not in segment {entry.id} (7.8.3.1 a)"
                 return
-            if not call.in_order:
-                self.fault = f"the times of timing point {call.id} do not ascend (7.8.3.1 c)"
+            point = _timing_point(segment, call, described[call.id.number])
+            if not call.in_order or (self.points and point.place < self.points[-1].place):
+                self.fault = f"timing point {call.id} is out of order in time or place (7.8.3.1 c)"
                 return
-            self.points.append(_timing_point(segment, call, described[call.id.number]))
+            self.points.append(point)
 
     def covers(self, position: float) -> bool:
         return bool(self.segments) and self.start <= position <= self.end

@@ -46,10 +46,14 @@ class JourneyStore:
                     self._store(entry, profile)
         self._lay_out()
 
-    def discard(self, trackside: Id | None = None) -> None:
-        """Forget one leg, or all. Segment profiles stay until a route is laid without them."""
-        self.legs = {source: leg for source, leg in self.legs.items() if trackside not in (None, source)}
-        self.route = Route(self.route.origin)
+    def discard_leg(self, trackside: Id) -> None:
+        self.legs.pop(trackside, None)
+        self._lay_out()
+
+    def discard_all(self) -> None:
+        """10.1.7.19 e. Segment profiles stay until a route is laid without them."""
+        self.legs.clear()
+        self.route = Route()
         self._lay_out()
 
     def leave_behind(self, rear: float, passed_up_to: float) -> Id | None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, product
+from typing import NamedTuple
 
 from ato_ob.course import AdhesionArea, BrakeArea, Course, SpeedLimit
 from ato_ob.etcs import TrainData
@@ -12,6 +13,7 @@ from protocol.ss126 import variables as v
 from rail_model.forces import TUNNEL_AIR_FACTOR, Adhesion
 from rail_model.infrastructure import Electrification
 from rail_model.profile import Section, StepProfile
+from rail_model.track_description import authority_reach
 
 _AIR_FACTORS: dict[int, float] = {
     TunnelCategory.SINGLE_TRACK: TUNNEL_AIR_FACTOR["single-track"],
@@ -23,16 +25,26 @@ _CANT_DEFICIENCY, _REPLACING = 0, 1
 """Codes of Q_DIFF."""
 
 
+class Scope(NamedTuple):
+    segments: Sequence[Segment]
+    train: TrainData
+    open_ended: bool
+    """The known journey ends at a passing point. The train is to run past it and disengage there (10.1.4.7), so the
+    course goes on at its last speed for as far as braking for its end would take."""
+
+
 class Survey:
     """An area holds from where the front enters it until the rear has left it (6.4.2.6, 6.4.2.7)."""
 
-    def __init__(self, segments: Sequence[Segment], train: TrainData) -> None:
-        self.segments = segments
-        self.train = train
+    def __init__(self, scope: Scope) -> None:
+        self.scope = scope
+        self._segments = segments = scope.segments
+        self._train = scope.train
+        run_on = self._run_on() if scope.open_ended else ()
         self.course = Course(
             start=segments[0].start,
-            end=segments[-1].end,
-            speed_limits=tuple(self._speed_limits()),
+            end=(run_on or segments)[-1].end,
+            speed_limits=(*self._speed_limits(), *run_on),
             gradients=StepProfile(chain.from_iterable(map(_gradients, segments))),
             curvatures=StepProfile(
                 (start, 1 / ss126.radius_from_wire(fields["Q_Radius_Category"]))
@@ -63,27 +75,32 @@ class Survey:
 
     def to_clear_platform(self, front: float) -> float | None:
         """How far the train must go for its rear to leave the platform, if any part of it is at one."""
-        rear = front - self.train.length
+        rear = front - self._train.length
         return max((end - rear for start, end in self._platforms if start < front and rear < end), default=None)
 
+    def _run_on(self) -> tuple[SpeedLimit, ...]:
+        last = self._segments[-1].steps("speed_changes")[-1]
+        speed = v.V_STATIC.to_si(_static_speed(last.fields, self._train))
+        return (SpeedLimit(last.end, last.end + authority_reach(speed), speed, until_rear=False),)
+
     def _under_train(self, zones: Iterable[Stretch]) -> StepProfile:
-        return StepProfile.lowest((Section(start, end + self.train.length, 1.0) for start, end, _ in zones), 0.0)
+        return StepProfile.lowest((Section(start, end + self._train.length, 1.0) for start, end, _ in zones), 0.0)
 
     def _steps(self, changes: str) -> Iterator[Stretch]:
-        return (step for segment in self.segments for step in segment.steps(changes))
+        return (step for segment in self._segments for step in segment.steps(changes))
 
     def _areas(self, name: str) -> Iterator[Stretch]:
-        return (area for segment in self.segments for area in segment.areas(name))
+        return (area for segment in self._segments for area in segment.areas(name))
 
     def _constraints(self, kind: ConstraintType) -> Iterator[Stretch]:
-        return (area for segment in self.segments for area in segment.constraints(kind))
+        return (area for segment in self._segments for area in segment.constraints(kind))
 
     def _speed_limits(self) -> Iterator[SpeedLimit]:
         """7.1.2.4 to 7.1.2.6."""
         for step in self._steps("speed_changes"):
-            yield _limit(step, v.V_STATIC.to_si(_static_speed(step.fields, self.train)))
+            yield _limit(step, v.V_STATIC.to_si(_static_speed(step.fields, self._train)))
         for area in self._areas("axle_load_limits"):
-            if self.train.axle_load_category >= area.fields["M_AXLELOADCAT"]:
+            if self._train.axle_load_category >= area.fields["M_AXLELOADCAT"]:
                 yield _limit(area, v.V_New_Speed_Level.to_si(area.fields["V_New_Speed_Level"]))
         for area in self._constraints(ConstraintType.SPEED_RESTRICTION):
             yield _limit(area, v.V_Speed_Level.to_si(area.fields["V_Speed_Level"]))

@@ -90,7 +90,7 @@ class ProfileRequests:
 
     def _take_answer(self, now_ms: int, entries: list[Entry], *, whole: bool) -> None:
         leg = self._store.legs.get(self._session.trackside)
-        if leg and leg[-1].id == entries[-1].id:
+        if leg and leg[-1].id == entries[-1].id and not self._is_stale:
             self._not_before_ms = now_ms + FRUITLESS_PAUSE_MS
         self._refused.clear()
         self._is_stale = False
@@ -100,7 +100,7 @@ class ProfileRequests:
     def _take_revision(self, entries: list[Entry], *, overwrites: bool) -> None:
         self._not_before_ms = 0
         if overwrites:
-            self._store.discard()
+            self._store.discard_all()
             self._is_stale = False
         if entries and (overwrites or self._joins_journey):
             self._store.take_journey(self._session.trackside, entries)

@@ -162,8 +162,7 @@ class Sessions:
                 self.leave(now_ms, handing_over)
         elif store.knows_last_segment(handing_over) and not store.leads_to(accepting) and session.state is not NCE:
             session.terminate(now_ms, None, TerminationReason.HANDOVER_CANCELLED)  # 10.1.4.9
-            if accepting in store.legs:
-                store.discard(accepting)
+            store.discard_leg(accepting)
 
     def _take_acknowledgement(self, now_ms: int, peer: _Peer, packet: Value) -> None:
         if ss126.version_from_wire(packet["M_ATO_Version"])[0] in SYSTEM_VERSIONS:  # 7.9.3.3

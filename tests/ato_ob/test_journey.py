@@ -215,3 +215,26 @@ def test_a_new_train_length_moves_the_goals_and_is_reported(rig):
     rig.ts.journey[1] = entry(2, call(2, Q_TP_Alignment=2))
     rig.run(1.5).static = {"L_TRAIN": 120}
     assert (rig.run(1).driving.goals[0].position, rig.ts.report["L_TRAIN"]) == (1420, 120)
+
+
+def test_timing_points_listed_against_the_direction_of_travel_are_inconsistent(rig):
+    (point,) = segment(2)["timing_points"]
+    rig.ts.segments[2] = segment(2, timing_points=[point, {**point, "NID_TP": 9, "D_Location": cm(500)}])
+    rig.ts.journey[1] = entry(2, call(9, arrival=50), call(2))
+    assert "timing point 7.2 is out of order" in rig.run(2).told("inconsistency", "cause")[0]
+
+
+def test_a_passing_point_beside_a_standing_train_is_no_goal(rig):
+    (point,) = segment(2)["timing_points"]
+    rig.ts.segments[2] = segment(2, timing_points=[point, {**point, "NID_TP": 9, "D_Location": cm(350)}])
+    rig.ts.journey[1] = entry(2, call(2, Q_TP_Alignment=2), call(9, StopSkipPass.PASS, arrival=121))
+    assert goals(rig.run(2)) == [(1400, True), (2300, True)]
+    assert rig.go_to(1400, speed=50, stop=True).driving.goals[0].position == 2300
+
+
+def test_while_disengaging_the_location_stays_that_of_the_last_plan(engaged):
+    recut = segment(21, L_SP=cm(5000), balise_groups=[group(10, 2100), group(11, 2600)], timing_points=[])
+    engaged.ts.segments[21] = recut
+    engaged.ts.revise([entry(21, call(5))], JourneyStatus.OVERWRITE)
+    assert (engaged.state, goals(engaged)[0]) == ("DE", (1300, True))
+    assert engaged.driving.location.position == pytest.approx(engaged.front, abs=5)

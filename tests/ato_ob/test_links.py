@@ -1,12 +1,15 @@
 from itertools import pairwise
+from random import Random
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from ato_ob import AtoOnboard
+from protocol.sampling import random_value
 from protocol.ss126 import PacketNumber
 from rail_model.actor import Interface
-from tests.ato_ob.rig import ADDRESSES, Rig
+from tests.ato_ob.rig import ADDRESSES, TRAIN, Rig
 
 
 @pytest.mark.parametrize(("packet", "cycle_ms"), [(0, 100), (1, 100), (31, 50)])
@@ -49,3 +52,26 @@ def test_an_aborted_data_entry_gets_no_answer(rig):
     rig.run(1.1).tell(9, M_ATO_DATAENTRYFLAG=1)
     rig.tell(9, M_ATO_DATAENTRYFLAG=0)
     assert not rig.run(2).sent[3]
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_legal_packets_of_any_content_never_stop_the_cycles(seed):
+    random = Random(seed)
+    rig = Rig(random.choice(["b1", "ktcs"])).run(1)
+    for _ in range(40):
+        number = random.choice([1, 2, 4, 4, 7, 9, 10])
+        body = random_value(rig.codecs[Interface.SS126], random, number=number)
+        header = rig.ts.packet(number)
+        for listed in body.get("segments", ()):
+            listed.update(NID_C=7, NID_SP=random.randint(1, 6), M_SP_Version=1)
+        rig.deliver(rig.ts.address, Interface.SS126, {**body, **header})
+        number = random.choice([5, 6, 6, 7, 8, 9, 10, 11, 32, 33])
+        body = random_value(rig.codecs[Interface.SS139 if number > 30 else Interface.SS130], random, number=number)
+        rig.tell(number, **{**body, "T_TIMESTAMP": rig.clock})
+        rig.run(0.35)
+    assert len(rig.sent[31]) == 20 * rig.seconds
+
+
+def test_a_home_that_is_no_ato_ts_is_refused():
+    with pytest.raises(ValueError, match=r"home \(1024, 1\) is no ATO-TS"):
+        AtoOnboard(ADDRESSES, TRAIN, (1024, 1))

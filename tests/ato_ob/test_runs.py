@@ -154,3 +154,21 @@ def test_a_restarted_ato_finds_its_place_and_drives_on():
     run = Run(order(300, "switch-ato", on=False), order(300, "switch-ato", after=3, on=True))
     assert run.told("ato_state", "state").count("EG") == 3
     assert run.outcome.failures == ()
+
+
+def test_the_train_runs_into_an_area_without_ato_and_the_driver_takes_over():
+    run = Run(ato={"areas": [{"id": 1, "start": 0, "end": 1700}]})
+    assert run.told("ato_state", "state")[-4:] == ["EG", "DE", "NA", "NP"]
+    assert (list(run.stops), run.outcome.trains[0].etcs_interventions) == (["Birch", "Cedar"], 0)
+    assert [record.kind for record in run.records].count("standstill") == 2
+
+
+def test_a_train_from_an_area_without_ato_calls_until_it_is_served():
+    run = Run(ato={"areas": [{"id": 1, "start": 300, "end": 2500}]})
+    assert run.told("ato_session", "condition")[-4:] == [7, 1, 2, 3]
+    assert (run.outcome.failures, run.told("ato_state", "previous", "state")[-2]) == ((), ("EG", "NA"))
+
+
+def test_a_train_that_does_not_know_its_position_starts_by_hand():
+    run = Run(setup={"position_known": False}, birch={"arrival": "08:01:45", "departure": "08:02:00"})
+    assert (run.outcome.failures, run.told("ato_state", "state").count("EG")) == ((), 2)

@@ -178,6 +178,7 @@ def test_a_silent_neighbour_is_a_failure_until_power_off(engaged, packet, timeou
     engaged.silent.add(packet)
     assert engaged.run(timeout).state == "EG"
     assert engaged.run(0.5).transition == ("EG", "11", "FA")
+    assert engaged.told("ato_state", "unmet")[-1] == ["train_connection" if packet == 32 else "etcs_connection"]
     assert (engaged.display["M_ATOSTATUS"], engaged.display["Q_WARNINGSOUND"]) == (AtoStatus.FAILURE, 1)
     assert (engaged.ts.report["M_ATO_State"], engaged.sent[0][-1]["Q_AD_MODE_REQUEST"]) == (AtoState.FA, 0)
     engaged.silent.clear()
