@@ -97,8 +97,8 @@ class Codec:
 
     def _decoder_for(self, first_byte: int) -> Decode:
         layout = self.layout
-        if isinstance(layout, OneOf) and (layout.offset, layout.selector.bits) == (0, 8):
-            return decoder_of(layout.select(first_byte))
+        if isinstance(layout, OneOf) and layout.offset + layout.selector.bits == 8:
+            return decoder_of(layout.select(first_byte % (1 << layout.selector.bits)))
         self._any_decoder = self._any_decoder or decoder_of(layout)
         return self._any_decoder
 

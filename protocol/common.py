@@ -4,11 +4,14 @@ from enum import IntEnum
 from random import Random
 
 from protocol.declare import PaddedText, Rule, Variable
+from protocol.declare.wording import Clock, Digits
 from protocol.errors import PacketError
 
 UNKNOWN_DRIVER = "?" * 16
 CANT_DEFICIENCIES_MM = (80, 100, 130, 150, 165, 180, 210, 225, 245, 275, 300)
 AXLE_LOAD_CATEGORIES = ("A", "HS17", "B1", "B2", "C2", "C3", "C4", "D2", "D3", "D4", "D4XL", "E4", "E5")
+
+clock_text = Clock()
 
 
 class AtoState(IntEnum):
@@ -42,13 +45,8 @@ def flags_text(raw: int, flags: type[IntEnum]) -> str:
     return ", ".join(flag.name.lower().replace("_", " ") for flag in flags if raw & flag) or "none"
 
 
-def clock_text(seconds: int) -> str:
-    """Seconds from midnight as a time of day."""
-    return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
-
-
 def _is_train_number(raw: int) -> bool:
-    return raw.to_bytes(4).hex().replace("f", "").isdigit()
+    return f"{raw:08x}".replace("f", "").isdigit()
 
 
 def _random_train_number(random: Random) -> int:
@@ -60,7 +58,7 @@ NID_OPERATIONAL = Variable(
     32,
     "Train running number",
     rule=Rule("1 to 8 BCD digits, filled with F", _is_train_number, _random_train_number),
-    show=lambda raw: f"train {train_number_from_wire(raw)}",
+    show=Digits(8, "train "),
 )
 NID_ENGINE = Variable("NID_ENGINE", 24, "ETCS identity of the train")
 DRIVER_ID = PaddedText(Variable("DRIVER_ID", 128, "Driver identity; sixteen question marks mean unknown"))

@@ -4,11 +4,12 @@ Provisional: SUBSET-143 defines them, and its text was not available. A profile 
 """
 
 from protocol.declare import Crc, CrcAlgorithm, Length, Node, Packet, Variable
+from protocol.declare.wording import Printed
 
 NID_PACKET = Variable("NID_PACKET", 8, "Packet number")
 L_PACKET = Variable("L_PACKET", 16, "Length of the packet with its header and CRC", unit="bytes")
 T_TIMESTAMP = Variable("T_TIMESTAMP", 32, "Sender's clock, modulo 2³²", unit="ms")
-CRC32 = Variable("CRC32", 32, "CRC-32 (IEEE 802.3) of the header and user data", show="{:#010x}".format)
+CRC32 = Variable("CRC32", 32, "CRC-32 (IEEE 802.3) of the header and user data", show=Printed("0x%08x"))
 
 _TIMESTAMP_MASK = (1 << T_TIMESTAMP.bits) - 1
 

@@ -6,6 +6,7 @@ A data frame holds one `ss126` packet of profile `ktcs`, as hex under ``DATA``.
 from enum import IntEnum
 
 from protocol.declare import Constant, Crc, CrcAlgorithm, Length, Node, OneOf, Opaque, Packet, Record, Variable
+from protocol.declare.wording import Printed
 
 __all__ = ["LARGEST_FRAME_BYTES", "Opcode", "PartyType"]
 
@@ -44,7 +45,7 @@ _HEADER = (
     _OPCODE,
 )
 _TRAILER = (
-    Crc(Variable("CRC32", 32, "CRC from STX to the end of the body", show="{:#010x}".format), CRC),
+    Crc(Variable("CRC32", 32, "CRC from STX to the end of the body", show=Printed("0x%08x")), CRC),
     Constant(Variable("ETX", 8, "End of the frame"), 3),
 )
 _SACEPID = Variable("SACEPID", 24, "Identifies the connection")

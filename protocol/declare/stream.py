@@ -102,6 +102,7 @@ class Node(Construct):
     """A member of a declaration. With a `name` it owns that key of the value; without, it is given the whole value."""
 
     name: str | None
+    __iter__ = None  # construct's `node[n]` makes an array for any n, so iteration would never end
 
     @property
     def width(self) -> int | None:

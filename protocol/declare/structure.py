@@ -1,6 +1,7 @@
 """Members that hold other members: records, conditions, lists, packets and the choice between packets."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from typing import Any, TypeAlias
 
 from construct import Container
@@ -218,6 +219,14 @@ class OneOf(Node):
     def select(self, number: int) -> Packet | None:
         """The packet of this number, if there is one."""
         return self.packets.get(number, None if number in self.excluding else self.unknown)
+
+    def tolerated(self) -> dict[int, Packet]:
+        """The packets that do not belong here, but that a lenient reader marks and reads all the same."""
+        found = {}
+        for number in sorted(self.excluding):
+            with suppress(PacketError):
+                found[number] = self._chosen(number, BitStream(strict=False), "")
+        return found
 
     def peek(self, stream: BitStream, path: str) -> int:
         """The number of the packet that starts here."""

@@ -6,7 +6,7 @@ bit `top`, of which `left` bits are unread. `start` and `end` bound the packet, 
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import singledispatch
+from functools import partial, singledispatch
 from typing import Any, TypeAlias
 from weakref import WeakKeyDictionary
 
@@ -33,12 +33,17 @@ from protocol.declare import (
 )
 from protocol.declare.fields import TEXT_ENCODING
 from protocol.errors import LayoutError
-from protocol.fast.source import LazyTable, Names, RejectedError, Source, in_whole_words, swap_bytes
+from protocol.fast.slicing import Read, write_slices
+from protocol.fast.source import LazyTable, Names, RejectedError, Source, branched, in_whole_words
 
-WINDOW_BYTES = 48
+WINDOW_BYTES = 64
+LONGEST_DISPLAY = 13
+"""A dict with more entries is made faster by filling in a copy of one that has its keys."""
+
+_from_bytes = int.from_bytes
 
 Decode: TypeAlias = Callable[[bytes], Value]
-DecodeNested: TypeAlias = Callable[[bytes, int, int], tuple[Value, int]]
+DecodeNested: TypeAlias = Callable[[bytes, int, int, int, int], tuple[Value, int]]
 
 
 class Decoder(Source):
@@ -48,8 +53,8 @@ class Decoder(Source):
         super().__init__(packet)
         self.in_words = in_words
         self.length: Length | None = None
-        self._run: list[tuple[Variable | PaddedText, str]] = []
-        self._after_run: list[str] = []
+        self._run: list[Read] = []
+        self._after_run: list[Callable[[], None]] = []
         self._entries: list[dict[str, str]] = []
         self._created: set[str] = set()
 
@@ -62,7 +67,6 @@ class Decoder(Source):
         """Read a legal value into a local."""
         local = local or self.fresh("v")
         self._run.append((variable, local))
-        self.require(self.legality(variable, local, fits=True))
         return local
 
     def read_text(self, text: PaddedText) -> str:
@@ -70,9 +74,9 @@ class Decoder(Source):
         self._run.append((text, local := self.fresh("text")))
         return local
 
-    def then(self, line: str) -> None:
-        """Add a line to follow the current run without ending it."""
-        self._after_run.append(line)
+    def then(self, line: str | Callable[[], None]) -> None:
+        """Add a line, or a function that writes some, to follow the current run without ending it."""
+        self._after_run.append(partial(self.write, line) if isinstance(line, str) else line)
 
     def require(self, test: str | None) -> None:
         """Reject the data unless the test holds."""
@@ -88,6 +92,9 @@ class Decoder(Source):
         """Bring the current dict up to date, and name it."""
         self.flush()
         local, entries = self.scopes[-1].local, self._entries[-1]
+        if local not in self._created and len(entries) > LONGEST_DISPLAY:
+            self.write(f"{local} = {self.bind(dict.fromkeys(entries), 'template')}.copy()")
+            self._created.add(local)
         if local in self._created:
             for key, expression in entries.items():
                 self.write(f"{local}[{key!r}] = {expression}")
@@ -108,52 +115,60 @@ class Decoder(Source):
         self._entries.pop()
 
     def members(self, members: Sequence[Node]) -> None:
-        for member in members:
+        for member in branched(members):
             emit(member, self)
+
+    def choose(self, node: When) -> None:
+        """Write both branches. Each builds the dict with the entries so far: growing a dict is slower."""
+        local, entries = self.scopes[-1].local, dict(self._entries[-1])
+        created = self._created & {local}
+
+        def branch(members: Sequence[Node]) -> None:
+            self._entries[-1] = dict(entries)
+            self._created = self._created - {local} | created
+            self.members(members)
+            self.settle()
+
+        self.branches(node, branch)
 
     def flush(self) -> None:
         run, self._run = self._run, []
-        if run:
-            (self._read_words if self.in_words else self._read_bits)(run)
-        for line in self._after_run:
-            self.write(line)
-        self._after_run.clear()
+        after_run, self._after_run = self._after_run, []
+        if run and self.in_words:
+            self._read_words(run)
+        elif run:
+            self.take(sum(word.width for word, _ in run))
+            write_slices(self, run, "window >> left", exact=False)
+        for write in after_run:
+            write()
 
-    def _read_words(self, run: list[tuple[Variable | PaddedText, str]]) -> None:
+    def take(self, bits: int | str) -> None:
+        """Pass over so many bits, which then are the lowest of ``window >> left``."""
+        self.line(f"left -= {bits}")
+        self.write(f"if left < 0: window, top, left = {self.bind(_slide, 'slide')}(data, top - left, {bits})")
+
+    def _read_words(self, run: list[Read]) -> None:
         packer = self.packer([word for word, _ in run])
         self.write(f"{', '.join(local for _, local in run)}, = {self.bind(packer.unpack_from, 'unpack')}(data, at)")
         self.write(f"at += {packer.size}")
-
-    def _read_bits(self, run: list[tuple[Variable | PaddedText, str]]) -> None:
-        total = shift = sum(word.width for word, _ in run)
-        self.write(f"left -= {total}")
-        self.write(f"if left < 0: window, top, left = {self.bind(_slide, 'slide')}(data, top - left, {total})")
-        whole = f"window >> left & {(1 << total) - 1}"
-        if len(run) > 1:
-            self.write(f"run = {whole}")
         for word, local in run:
-            shift -= word.width
-            raw = f"run >> {shift}" if shift else "run"
-            if shift + word.width < total:
-                raw += f" & {(1 << word.width) - 1}"
-            self.write(f"{local} = {self._converted(word, raw if len(run) > 1 else whole)}")
-
-    def _converted(self, word: Variable | PaddedText, raw: str) -> str:
-        if isinstance(word, PaddedText):
-            return f"({raw}).to_bytes({word.size})"
-        if word.swapped:
-            raw = f"{self.bind(swap_bytes)}({raw}, {word.bits})"
-        return f"(({raw}) ^ {-word.lowest}) - {-word.lowest}" if word.signed else raw
+            if isinstance(word, Variable) and (test := self.legality(word, local, fits=True)):
+                self.write(f"if not ({test}): raise Rejected")
 
     def body(self) -> str:
-        """Write the packet's members and the test of its length, leaving `stop` at the bit after it."""
+        """Write the packet's members. In bits, also test its length."""
         with self.record() as value:
             self.members(self.packet.members)
-        self.line(f"stop = {self.position}")
-        if self.length:
-            self.write(f"if not 0 <= end - stop < {self.length.unit}: raise Rejected")
-            self.write("stop = end")
+        if self.length and self.length.unit == 1:
+            self.line("if top - left != end: raise Rejected")
+        elif self.length and not self.in_words:
+            self.line("if not 0 <= end - top + left < 8: raise Rejected")
         return value
+
+    @property
+    def stop(self) -> str:
+        """The expression for the bit after the packet, once `body` is through."""
+        return "end" if self.length else "top - left"
 
 
 @singledispatch
@@ -181,10 +196,13 @@ def _spare(node: Spare, decoder: Decoder) -> None:
 def _length(node: Length, decoder: Decoder) -> None:
     stated = decoder.read(node.variable)
     units = f"({stated} + {node.uncounted:d})" if node.uncounted else stated
+    decoder.length = node
+    if decoder.in_words:
+        decoder.require(f"{units} == len(data)")
+        return
     decoder.then(f"stop = start + {units}{' * 8' if node.unit == 8 else ''}")
     decoder.require("stop <= end")
     decoder.then("end = stop")
-    decoder.length = node
 
 
 @emit.register
@@ -199,13 +217,14 @@ def _crc(node: Crc, decoder: Decoder) -> None:
 
 @emit.register
 def _bitset(node: Bitset, decoder: Decoder) -> None:
-    word = decoder.read(node.word)
-    for member, shift in node.shifts:
+    word, run = decoder.read(node.word), list[Read]()
+    for member, _ in node.shifts:
         if isinstance(member, Variable):
-            local = decoder.local_for(member)
-            decoder.then(f"{local} = {word}{f' >> {shift}' if shift else ''} & {member.highest}")
-            decoder.require(decoder.legality(member, local, fits=True))
+            run.append((member, local := decoder.local_for(member)))
             decoder.store(member.name, local)
+        else:
+            run.append((member.variable, "_"))
+    decoder.then(lambda: write_slices(decoder, run, word, exact=True))
 
 
 @emit.register
@@ -220,8 +239,8 @@ def _text(node: Text, decoder: Decoder) -> None:
         decoder.line(f"{octets} = data[at:at + {count}]")
         decoder.line(f"at += {count}")
     else:
-        decoder.line(f"{octets} = {decoder.bind(_octets)}(data, top - left, top - left + 8 * {count})")
-        decoder.line(f"left -= 8 * {count}")
+        decoder.take(f"8 * {count}")
+        decoder.line(f"{octets} = (window >> left & (1 << 8 * {count}) - 1).to_bytes({count})")
     decoder.store(node.name, f"{octets}.decode({TEXT_ENCODING!r})")
 
 
@@ -255,12 +274,7 @@ def _nested_packet(node: Packet, decoder: Decoder) -> None:
 
 @emit.register
 def _when(node: When, decoder: Decoder) -> None:
-    def branch(members: Sequence[Node]) -> None:
-        decoder.members(members)
-        decoder.settle()
-
-    decoder.settle()
-    decoder.branches(node, branch)
+    decoder.choose(node)
 
 
 @emit.register
@@ -316,7 +330,7 @@ def _call_chosen(choice: OneOf, number: str, decoder: Decoder) -> str:
 
 def _call(function: str, decoder: Decoder) -> str:
     value = decoder.fresh("value")
-    decoder.line(f"{value}, stop = {function}(data, top - left, end)")
+    decoder.line(f"{value}, stop = {function}(data, window, top, left, end)")
     decoder.line("left = top - stop")
     return value
 
@@ -325,17 +339,14 @@ _nested: WeakKeyDictionary[Packet, DecodeNested] = WeakKeyDictionary()
 
 
 def nested_decoder(packet: Packet | None) -> DecodeNested:
-    """The function that reads the packet between two bit offsets, and also returns where it stops."""
+    """The function that reads the packet from the caller's window on, and also returns where it stops."""
     if packet is None:
         raise RejectedError
     if packet not in _nested:
         decoder = Decoder(packet, in_words=False)
-        decoder.write(f"chunk = data[start >> 3:(start >> 3) + {WINDOW_BYTES // 2}]")
-        decoder.write("window = from_bytes(chunk)")
-        decoder.write("left = len(chunk) * 8 - (start & 7)")
-        decoder.write("top = start + left")
-        decoder.write(f"return {decoder.body()}, stop")
-        _nested[packet] = decoder.function("data, start, end")
+        decoder.write("start = top - left")
+        decoder.write(f"return {decoder.body()}, {decoder.stop}")
+        _nested[packet] = decoder.function("data, window, top, left, end")
     return _nested[packet]
 
 
@@ -347,13 +358,17 @@ def decoder_of(layout: Packet | OneOf | None) -> Decode:
         whole = decoder_of(Packet(None, "choice", "chosen" / layout))
         return lambda data: whole(data)["chosen"]
     decoder = Decoder(layout, in_words=in_whole_words(layout))
-    decoder.write("start = at = 0")
-    decoder.write("end = size = len(data) * 8")
-    if not decoder.in_words:
+    if decoder.in_words:
+        decoder.write("at = 0")
+        value = decoder.body()
+        decoder.write("if at != len(data): raise Rejected")
+    else:
+        decoder.write("start = 0")
+        decoder.write("top = left = end = size = len(data) * 8")
+        decoder.write(f"if size > {8 * WINDOW_BYTES}: top = left = {8 * WINDOW_BYTES}")
         decoder.write(f"window = from_bytes(data[:{WINDOW_BYTES}])")
-        decoder.write(f"top = left = size if size < {8 * WINDOW_BYTES} else {8 * WINDOW_BYTES}")
-    value = decoder.body()
-    decoder.write("if not 0 <= size - stop < 8: raise Rejected")
+        value = decoder.body()
+        decoder.write(f"if not 0 <= size - ({decoder.stop}) < 8: raise Rejected")
     decoder.write(f"return {value}")
     function: Callable[[bytes], Any] = decoder.function("data")
     return function
@@ -361,12 +376,12 @@ def decoder_of(layout: Packet | OneOf | None) -> Decode:
 
 def _slide(data: bytes, stop: int, bits: int) -> tuple[int, int, int]:
     """A window that holds the bits just before `stop` and some more, its top, and the bits left after `stop`."""
-    first = stop - bits >> 3
-    chunk = data[first : (stop >> 3) + WINDOW_BYTES]
-    top = (first + len(chunk)) * 8
-    if top < stop:
-        raise RejectedError
-    return int.from_bytes(chunk), top, top - stop
+    last = (stop >> 3) + WINDOW_BYTES
+    if last > len(data):
+        last = len(data)
+        if last * 8 < stop:
+            raise RejectedError
+    return _from_bytes(data[stop - bits >> 3 : last]), last * 8, last * 8 - stop
 
 
 def _octets(data: bytes, start: int, stop: int) -> bytes:

@@ -4,16 +4,18 @@ import struct
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import count
 from typing import Any
 
-from protocol.declare import Bitset, Condition, Crc, Length, Node, Packet, PaddedText, Record, Repeat, Text, When
+from protocol.declare import Bitset, Condition, Crc, Length, Node, OneOf, Packet, PaddedText, Record, Repeat, Text, When
 from protocol.declare.conditions import render
 from protocol.declare.fields import Derived
 from protocol.declare.variables import Variable
 from protocol.errors import LayoutError
 
 STRUCT_CODES = {8: "B", 16: "H", 32: "I", 64: "Q"}
+MOST_COPIED_MEMBERS = 24
 
 
 class RejectedError(Exception):
@@ -109,9 +111,8 @@ class Source:
             emit_members(node.members)
         certain, possible = scope.certain, scope.possible
         scope.certain, scope.possible = before
-        if node.otherwise:
-            with self.block("else:"):
-                emit_members(node.otherwise)
+        with self.block("else:"):
+            emit_members(node.otherwise)
         scope.certain &= certain
         scope.possible |= possible
 
@@ -127,7 +128,8 @@ class Source:
                 tests.append(f"{low}{local}{high}")
         terms = [f"({' or '.join(tests)})"] if tests else [] if variable.legal else ["False"]
         if variable.rule:
-            terms.append(f"{self.bind(variable.rule.accepts, 'rule')}({local})")
+            # A train sends the same running number over and over.
+            terms.append(f"{self.bind(lru_cache(64, typed=True)(variable.rule.accepts), 'rule')}({local})")
         return " and ".join(terms) or None
 
     def packer(self, words: Sequence[Variable | PaddedText]) -> struct.Struct:
@@ -154,6 +156,25 @@ class LazyTable(dict[Any, Callable[..., Any]]):
     def __missing__(self, number: Any) -> Callable[..., Any]:
         self[number] = function = self._generate(number)
         return function
+
+
+def branched(members: Sequence[Node]) -> Sequence[Node]:
+    """The members, with a short rest after a `When` moved into both its branches, where their runs can join."""
+    for index, member in enumerate(members[:-1]):
+        if isinstance(member, When) and _unrolled_size(rest := members[index + 1 :]) <= MOST_COPIED_MEMBERS:
+            joined = When(member.condition, *member.members, *rest, otherwise=[*member.otherwise, *rest])
+            return (*members[:index], joined)
+    return members
+
+
+def _unrolled_size(members: Sequence[Node]) -> int:
+    size = 0
+    for member in reversed(members):
+        if isinstance(member, When):
+            size = 2 * size + _unrolled_size(member.members) + _unrolled_size(member.otherwise)
+        else:
+            size += 1 if isinstance(member, Packet | OneOf) else 1 + _unrolled_size(member.children)
+    return size
 
 
 def in_whole_words(packet: Packet) -> bool:

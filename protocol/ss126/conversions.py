@@ -2,8 +2,9 @@
 
 import math
 from bisect import bisect_right
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 
+from protocol.declare.wording import Day
 from protocol.errors import PacketError
 from protocol.ss126.codes import NO_TOLERANCE, UNDEFINED_SECONDS
 
@@ -25,6 +26,8 @@ _EPOCH_POSIX_S = int(EPOCH.timestamp())
 _DAY_S = 86400
 _DAYS = 1 << 15
 
+date_text = Day(EPOCH.date())
+
 
 def time_to_wire(moment: datetime | float) -> tuple[int, int]:
     """The date and seconds of a moment, given with its time zone or as POSIX seconds. Fractions are dropped."""
@@ -40,11 +43,6 @@ def time_to_wire(moment: datetime | float) -> tuple[int, int]:
 def time_from_wire(date: int, seconds: int) -> int | None:
     """POSIX seconds, or None if the time is undefined."""
     return None if seconds == UNDEFINED_SECONDS else _EPOCH_POSIX_S + date * _DAY_S + seconds
-
-
-def date_text(date: int) -> str:
-    """A date as in ISO 8601."""
-    return f"{EPOCH + timedelta(days=date):%Y-%m-%d}"
 
 
 def version_to_wire(major: int, minor: int) -> int:

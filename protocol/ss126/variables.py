@@ -5,6 +5,7 @@ Provisional: the text was not available. Widths are those of one implementation.
 
 from protocol import common
 from protocol.declare import Variable
+from protocol.declare.wording import Clock, Parts, Printed
 from protocol.ss126 import codes
 from protocol.ss126.conversions import LARGEST_RADII_M, TOLERANCES_M, date_text
 
@@ -19,7 +20,7 @@ def _flag(name: str, description: str, off: str = "no", on: str = "yes") -> Vari
 
 
 def _distance(name: str, description: str) -> Variable:
-    return Variable(name, 24, description, unit="cm", show=lambda raw: f"{raw / 100:.2f} m", evidence=_INFERRED)
+    return Variable(name, 24, description, unit="cm", show=Printed("%.2f m", 0.01), evidence=_INFERRED)
 
 
 def _speed(name: str, description: str, evidence: str) -> Variable:
@@ -27,7 +28,7 @@ def _speed(name: str, description: str, evidence: str) -> Variable:
 
 
 def _version(name: str, description: str) -> Variable:
-    return Variable(name, 16, description, show=lambda raw: f"{raw >> 8}.{raw & 255}", evidence=_INFERRED)
+    return Variable(name, 16, description, show=Parts("{}.{}", (8, 8)), evidence=_INFERRED)
 
 
 def _tolerance(name: str, description: str) -> Variable:
@@ -44,7 +45,7 @@ def _time(stem: str, description: str) -> tuple[Variable, Variable]:
         unit="s",
         maximum=86399,
         special={codes.UNDEFINED_SECONDS: "undefined"},
-        show=lambda raw: f"{common.clock_text(raw)} UTC",
+        show=Clock(" UTC"),
         evidence=_ONE,
     )
     return date, seconds

@@ -2,6 +2,7 @@
 
 from protocol import common
 from protocol.declare import Variable
+from protocol.declare.wording import Parts
 from protocol.ss130.codes import (
     END_OF_ADHESION_PROFILE,
     NO_INT16,
@@ -10,7 +11,6 @@ from protocol.ss130.codes import (
     NO_UINT16,
     NO_UINT32,
     AtoStatus,
-    BaliseIdentity,
     BrakePosition,
     CounterSense,
     Direction,
@@ -58,9 +58,7 @@ def _antenna(name: str, description: str) -> Variable:
 
 
 def _balise(name: str, description: str) -> Variable:
-    def show(raw: int) -> str:
-        return "NID_C {}, NID_BG {}, N_PIG {}".format(*BaliseIdentity.from_wire(raw) or ())
-
+    show = Parts("NID_C {}, NID_BG {}, N_PIG {}", (10, 14, 3))
     return Variable(name, 32, description, special={NO_UINT32: "unknown"}, show=show)
 
 

@@ -8,6 +8,7 @@ from enum import IntEnum
 
 from protocol.common import AtoState, flags_text
 from protocol.declare import Variable
+from protocol.declare.wording import Printed
 from protocol.ss139.codes import (
     FULL_EFFORT,
     INVALID_EFFORT,
@@ -36,7 +37,7 @@ def _effort(name: str, description: str) -> Variable:
         minimum=-FULL_EFFORT,
         maximum=FULL_EFFORT,
         special={INVALID_EFFORT: "invalid"},
-        show=lambda raw: f"{100 * raw / FULL_EFFORT:.2f} %",
+        show=Printed("%.2f %%", 100 / FULL_EFFORT),
     )
 
 

@@ -1,8 +1,15 @@
 """Holds the generated code against construct, without the codec's fallback from one to the other."""
 
-from protocol import PacketError
+from protocol import KINDS, PacketError
+from protocol.declare import OneOf
 
 REJECTED = "rejected"
+VARIANTS = [
+    (kind, version, profile)
+    for kind, entry in KINDS.items()
+    for version in dict.fromkeys([entry.default_version, *entry.versions])
+    for profile in entry.profiles or [None]
+]
 
 
 def fast_decode(codec, data):
@@ -48,3 +55,13 @@ def damaged(data, random):
     yield data[:cut]
     yield data + random.randbytes(random.randint(1, 3))
     yield data[:cut] + random.randbytes(len(data) - cut)
+
+
+def numbers_of(codec):
+    """The number of each packet of a kind; None stands for any, or for the only one."""
+    return [*codec.layout.packets, None] if isinstance(codec.layout, OneOf) else [None]
+
+
+def wraps_telegrams(kind):
+    """Whether the kind is more than its declaration, as a shaped telegram or a balise group is."""
+    return kind in ("etcs-shaped", "etcs-group")

@@ -112,7 +112,7 @@ def test_listing_applies_the_enclosing_scale_and_names_special_values():
     codec = Codec("test", TRACK)
     value = {"NID": 27, "Q_SCALE": 0, "V": 8, "changes": [{"D": -25}], "V_end": 127, "neighbour": {"V": 0, "FLAG": 0}}
     fields = codec.explain(codec.encode(value)).fields
-    assert [field.meaning for field in fields[3:7]] == ["40 km/h", "", "-2.5 m", "end"]
+    assert [field.meaning for field in fields[3:7]] == ["40 km/h", "changes", "-2.5 m", "end"]
     assert fields[5][:4] == (35, 16, "D", 0x10000 - 25)
     assert fields[5].path == "changes[0]"
 
