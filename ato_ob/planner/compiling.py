@@ -30,7 +30,8 @@ def kernel(function: FunctionT) -> FunctionT:
 
 def helper(function: FunctionT) -> FunctionT:
     """A compiled function that only kernels call. It is cached as a part of them."""
-    return cast(FunctionT, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    options: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
+    return cast(FunctionT, numba.njit(**options)(function))
 
 
 class _Notice(event.Listener):
@@ -50,5 +51,5 @@ class _Notice(event.Listener):
 
 def announcing_compilation(work: Callable[[], object]) -> None:
     """Do some work, and log one warning if it makes numba compile."""
-    with event.install_listener("numba:compile", _Notice()):  # type: ignore[no-untyped-call]
+    with event.install_listener("numba:compile", _Notice()):
         work()

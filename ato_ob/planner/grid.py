@@ -81,7 +81,7 @@ class Grid(NamedTuple):
         )
         return cls(positions, ceiling, intervals)
 
-    def index(self, position: float) -> int:
+    def point_at(self, position: float) -> int:
         """The point at one of the breakpoints."""
         return int(np.searchsorted(self.positions, position - SHORTEST_SECTION))
 

@@ -118,7 +118,7 @@ def _ceiling(grid: Grid, task: Task) -> Floats:
     ceiling[-1] = min(ceiling[-1], task.end_speed**2 / 2)
     for point in task.waypoints:
         if point.speed is not None:
-            index = grid.index(point.position)
+            index = grid.point_at(point.position)
             ceiling[index] = min(ceiling[index], max(point.speed, HALT_SPEED) ** 2 / 2)
     return ceiling
 
@@ -127,7 +127,7 @@ def _floor(fastest: Profile, task: Task) -> Floats:
     floor = np.minimum(fastest.kinetic / 4, LOWEST_SPEED**2 / 2)
     for point in task.waypoints:
         if point.speed is not None and point.speed > HALT_SPEED + SPEED_TOLERANCE:
-            index = fastest.grid.index(point.position)
+            index = fastest.grid.point_at(point.position)
             floor[index] = min((point.speed - SPEED_TOLERANCE) ** 2 / 2, 0.999 * fastest.kinetic[index])
     return floor
 
@@ -157,7 +157,7 @@ def _time_limits(fastest: Profile, task: Task) -> list[tuple[int, float, float, 
     price = _LATENESS_PRICE if task.time > fastest.time and not task.waypoints else _WAYPOINT_PRICE
     limits = [(len(fastest.times) - 1, 1.0, max(task.time, fastest.time), price)]
     for point in task.waypoints:
-        index = fastest.grid.index(point.position)
+        index = fastest.grid.point_at(point.position)
         if index and point.latest < math.inf:
             limits.append((index, 1.0, max(point.latest, fastest.times[index]), _WAYPOINT_PRICE))
         if index and point.earliest > fastest.times[index]:

@@ -32,7 +32,7 @@ class Profile:
         """The mean of each interval."""
         cells, before, after = self.grid.intervals, self.kinetic[:-1], self.kinetic[1:]
         resistance = cells.drag + self.train.rolling * self.mean_speeds + cells.air * (before + after) / 2
-        return (after - before) / cells.length + resistance
+        return np.asarray((after - before) / cells.length + resistance)
 
     @cached_property
     def energies(self) -> Floats:
