@@ -70,7 +70,7 @@ def _check(task: Task) -> None:
 
 def _plan(road: Road, vehicle: Vehicle, task: Task, intervals: float, refinements: int) -> Plan:
     train = Constants.of(vehicle)
-    intervals = min(intervals, 8 + 20 * math.sqrt(task.end - task.start))  # or else some would be microscopic
+    intervals = min(intervals, 8 + 20 * (task.end - task.start))  # or else some would be microscopic
     breaks = breakpoints(road, task)
     pilot = Grid.of(road, vehicle, pilot_positions(breaks))
     speeds = np.sqrt(2 * _fastest(pilot, train, _ceiling(pilot, task), task._replace(lenient=True)))
