@@ -45,6 +45,9 @@ class Authority:
     renew_at: float = math.inf
     """From here on the train needs what did not fit into the last message."""
 
+    obstacle: str | None = None
+    """What keeps it from being as long as it should be."""
+
     @property
     def confirmed(self) -> bool:
         return self.confirmed_edition == self.edition
@@ -53,6 +56,11 @@ class Authority:
         return (
             location.direction is self.direction and location.track in self.tracks and location.front <= self.limit.end
         )
+
+    def can_refer_to(self, location: Location) -> bool:
+        """Whether distances from the reported LRBG would mean anything."""
+        is_on_its_way = any(track in self.tracks for track in location.tracks)
+        return is_on_its_way and min(location.lrbg_position, location.front) <= self.limit.end
 
     def renew(self) -> None:
         self.edition += 1

@@ -69,14 +69,12 @@ def mode_packets(reference: Reference, authority: Authority, location: Location)
 class AuthorityMessage:
     """Message 3, or message 33 where the description must begin behind the LRBG."""
 
-    def __init__(self, line: Line, authority: Authority, location: Location, length: float, farthest: float) -> None:
-        """The reference is made to reach `farthest`, for the sake of other packets that may join."""
+    def __init__(self, line: Line, authority: Authority, location: Location, length: float) -> None:
         self._line, self._authority, self._location = line, authority, location
         self._end = authority.limit.danger_point + _MARGIN
-        nearest = location.min_front if authority.describes_rear else location.min_front - length - _MARGIN
-        if authority.describes_rear and location.front >= location.lrbg_position:
-            nearest = math.inf
-        self.reference = reference = Reference.of(location, max(self._end, farthest), nearest)
+        needs_rear = not authority.describes_rear or location.front < location.lrbg_position
+        nearest = location.min_front - length - _MARGIN if needs_rear else math.inf
+        self.reference = reference = Reference.of(location, self._end, nearest)
         self.complete_until = math.inf
         """Where the first thing lies that had to be left out or merged."""
         self.value: Value = {
@@ -84,11 +82,11 @@ class AuthorityMessage:
             "packets": [
                 limit_packet(reference, authority.limit),
                 *mode_packets(reference, authority, location),
+                *self._level_order(),  # early, as in a class B area the rest is kept only for its sake (4.8.3)
                 self._gradients(),
                 self._speeds(),
                 *self._linking(),
                 *self._conditions(),
-                *self._level_order(),
             ],
         }
         if reference.shift:

@@ -14,6 +14,7 @@ from etcs_stub.trackside.authority import Authority, Limit
 from etcs_stub.trackside.interlocking import Interlocking, RouteLock
 from etcs_stub.trackside.line import Line
 from etcs_stub.trackside.location import Location
+from etcs_stub.trackside.reference import LONGEST_DISTANCE
 from rail_model.actor import Address
 from rail_model.infrastructure import Direction, Marker
 from rail_model.messages.trackside import RouteState
@@ -94,8 +95,12 @@ class FixedBlocks:
         """Move the end of an authority from marker to marker until it is beyond `goal`. True if it moved."""
         limit, track, extended = authority.limit, authority.tracks[-1], False
         legs: list[_Leg] = []
-        while (legs or limit.end < goal or limit.marker is None) and (leg := self._leg(train, authority, limit, track)):
-            if not self._is_free(train, leg, location):
+        authority.obstacle = None
+        while legs or limit.end < goal or limit.marker is None:
+            leg = self._leg(train, authority, limit, track)
+            if obstacle := self._obstacle(train, leg, location) if leg else _no_route(limit):
+                authority.obstacle = f"{obstacle}, and it may not end in the radio hole before" if legs else obstacle
+            if obstacle or leg is None:
                 break
             legs.append(leg)
             limit, track = Limit.at(leg.marker), leg.marker.track
@@ -159,6 +164,16 @@ class FixedBlocks:
         while authority.routes:
             self._interlocking.give_up(authority.routes.pop())
 
+    def write_off(self, authority: Authority) -> bool:
+        """Free the track of a train that is not heard any more, if detection shows it nowhere on that track."""
+        if any(map(self._interlocking.occupied.get, authority.sections)):
+            return False
+        entered = [lock.route.id for lock in authority.routes if lock.state is RouteState.OCCUPIED]
+        self.withdraw(authority)
+        for route in entered:
+            self._interlocking.cancel_route(route)
+        return True
+
     def discard(self, authority: Authority) -> None:
         """Undo an authority that was never sent. As nothing has changed for them, no other train is woken."""
         changes = self._interlocking.changes
@@ -194,14 +209,16 @@ class FixedBlocks:
         approach = self._plan.sections_beside(lock.route.entry)[0]
         return lock.state is RouteState.LOCKED and lock.user != train and approach not in self._under[train]
 
-    def _is_free(self, train: Address, leg: _Leg, location: Location) -> bool:
+    def _obstacle(self, train: Address, leg: _Leg, location: Location) -> str | None:
+        if Limit.at(leg.marker).danger_point - location.lrbg_position > LONGEST_DISTANCE:
+            return f"marker {leg.marker.id} is farther than a message can say"
         for section, entrance in leg.sections.items():
             holder = self._holder.get(section)
             is_in_it = holder == train and entrance <= location.front
             if holder not in (None, train) or (self._interlocking.occupied[section] and not is_in_it):
                 self._waiting[section][train] = None
-                return False
-        return True
+                return f"section {section} is {'occupied' if holder in (None, train) else f'held for {holder}'}"
+        return None
 
     def _may_end_at(self, marker: Marker, location: Location) -> bool:
         """A train that stopped in a radio hole could never be sent on."""
@@ -237,3 +254,7 @@ class FixedBlocks:
         if direction is Direction.DOWN and pieces[index].end == chainage:
             index = min(index + 1, len(pieces) - 1)
         return pieces[index]
+
+
+def _no_route(limit: Limit) -> str:
+    return f"no route is locked from marker {limit.marker.id}" if limit.marker else "no route leads on to a marker"

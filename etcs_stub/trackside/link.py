@@ -39,6 +39,8 @@ class Link:
         """Sent once and before all else; the train asks again if one is lost."""
         self.due_ms: int | None = None
         """When to call `next_message` again."""
+        self.round_trip_ms = 0
+        """Of the last message that was answered, so no less than the age of a report on arrival."""
         self._keep_alive_ms = keep_alive_ms
         self._heard_ms, self._heard_stamp = now_ms, stamp
         self._sent_ms = now_ms
@@ -52,16 +54,20 @@ class Link:
         self._heard_ms, self._heard_stamp = now_ms, stamp
         return True
 
+    def is_lost(self, now_ms: int) -> bool:
+        return now_ms - self._heard_ms >= SILENCE_MS
+
     def answered(self, stamp: int, kinds: tuple[type, ...]) -> object:
         """The content of the order that was sent with this stamp, or None if it is settled or replaced."""
         for topic, order in self._unanswered.items():
             if stamp in order.stamps and isinstance(order.content, kinds):
+                self.round_trip_ms = _later_by(self._heard_stamp, stamp) * TICK_MS
                 return self._unanswered.pop(topic).content
         return None
 
     def next_message(self, now_ms: int, orders: Iterable[Order], *, keep_alive: bool) -> Value | None:
         """The most urgent message that is due, stamped. `orders` are all that stand, the most urgent first."""
-        if now_ms - self._heard_ms >= SILENCE_MS:
+        if self.is_lost(now_ms):
             self.due_ms = None
             return None
         # The train's clock has run at least this far, whatever the delay of its message (3.16.3.2.2).
@@ -75,8 +81,8 @@ class Link:
         if message is None and keep_alive and now_ms >= alive_ms:
             message = {"NID_MESSAGE": Message.GENERAL, "M_ACK": 0, "packets": []}  # 3.16.3.4.7
         if message is None:
-            times = [order.repeat_ms for order in self._unanswered.values()]
-            self.due_ms = min([*times, alive_ms] if keep_alive else times, default=None)
+            times = [self._heard_ms + SILENCE_MS, *(order.repeat_ms for order in self._unanswered.values())]
+            self.due_ms = min([*times, alive_ms] if keep_alive else times)
             return None
         self._sent_ms, self._sent_stamp, self.due_ms = now_ms, stamp, now_ms + TICK_MS
         return {**message, "T_TRAIN": stamp}

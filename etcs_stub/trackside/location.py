@@ -10,7 +10,9 @@ from rail_model.path import ways_on
 
 _UNKNOWN_DISTANCE = 32767
 _UNKNOWN_DIRECTION = 2
-_RADIO_DELAY = 5.0
+_FARTHEST_FROM_GROUP = 100_000.0
+_WIDEST_DOUBT = 5000.0
+_TIME_MARGIN = 5.0
 _STRONGEST_TRACTION = 1.5
 
 
@@ -19,6 +21,7 @@ class Location:
     """All in running positions of `direction`, which is the way that the train faces."""
 
     time_ms: int
+    """The train was there at this time or later."""
     lrbg: BaliseGroup
     direction: Direction
     tracks: tuple[str, ...]
@@ -38,7 +41,7 @@ class Location:
 
     def farthest_front(self, now_ms: int) -> float:
         """How far the train can have come by now, had it accelerated ever since it sent the report."""
-        time = (now_ms - self.time_ms) / 1000 + _RADIO_DELAY
+        time = (now_ms - self.time_ms) / 1000 + _TIME_MARGIN
         return self.max_front + self.speed * time + _STRONGEST_TRACTION * time**2 / 2
 
 
@@ -49,7 +52,7 @@ class Locator:
         self._points = points
         self.groups = {etcs.join_lrbg(network.nid_c, group.id): group for group in network.balise_groups}
 
-    def locate(self, now_ms: int, report: Value, known_tracks: Collection[str]) -> Location | None:
+    def locate(self, time_ms: int, report: Value, known_tracks: Collection[str]) -> Location | None:
         """None if the report tells no place on this line. At facing points the train took one of `known_tracks`."""
         lrbg, nominal = self.groups.get(report["NID_LRBG"]), self.nominal_direction(report)
         distances = [report[name] for name in ("D_LRBG", "L_DOUBTOVER", "L_DOUBTUNDER")]
@@ -58,12 +61,16 @@ class Locator:
         if _UNKNOWN_DIRECTION in (report["Q_DIRLRBG"], report["Q_DLRBG"]):
             return None
         distance, over, under = (etcs.to_si("D_LRBG", raw, report["Q_SCALE"]) for raw in distances)
+        if distance > _FARTHEST_FROM_GROUP or max(over, under) > _WIDEST_DOUBT:
+            return None
         direction, side = (nominal if report[name] else nominal.opposite for name in ("Q_DIRLRBG", "Q_DLRBG"))
         chainage = lrbg.position + side.sign * distance
         tracks, certain = self._tracks_to(chainage, lrbg.track, side, known_tracks)
+        if side.sign * (chainage - self._network.track_by_id[tracks[-1]].exit(side)) > max(over, under):
+            return None  # beyond a buffer
         front = direction.sign * chainage
         return Location(
-            time_ms=now_ms,
+            time_ms=time_ms,
             lrbg=lrbg,
             direction=direction,
             tracks=tuple(tracks if side is direction else tracks[::-1]),

@@ -1,6 +1,5 @@
 """What a train must still be told, the most urgent first."""
 
-import math
 from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Final, NamedTuple
@@ -64,6 +63,8 @@ class Orders:
         authority, location = train.authority, train.location
         if authority is None or location is None or train.stop_ordered or train.conditional_stop:
             return
+        if not authority.can_refer_to(location):
+            return
         if train.shortening_to:
             write = partial(self._shortening, authority, location, train.shortening_to)
             yield Order("shortening", Shortening(train.shortening_to), write)
@@ -88,22 +89,19 @@ class Orders:
     def _has_room(self, train: Train, authority: Authority, location: Location, news: tuple[News, ...]) -> bool:
         if not news:
             return True
-        message = self._authority_message(train, authority, location, news).value
+        message = self._authority_message(train, authority, location).value
         size = len(self._radio.encode({**message, "T_TRAIN": 0, "M_ACK": 1, "NID_LRBG": train.nid_lrbg}))
         return size + _BYTES_PER_RESTRICTION * len(news) <= LONGEST_MESSAGE
 
-    def _authority_message(
-        self, train: Train, authority: Authority, location: Location, news: tuple[News, ...]
-    ) -> AuthorityMessage:
-        line = self._lines[authority.direction]
-        return AuthorityMessage(line, authority, location, train.length or 0, _farthest(news))
+    def _authority_message(self, train: Train, authority: Authority, location: Location) -> AuthorityMessage:
+        return AuthorityMessage(self._lines[authority.direction], authority, location, train.length or 0)
 
     def _write_briefing(self, train: Train, location: Location, briefing: Briefing) -> Value:
         authority, edition, news = briefing
         if edition is None:
-            packets = train.knowledge.tell(news, Reference.of(location, _farthest(news)))
+            packets = train.knowledge.tell(news, Reference.of(location, location.front))
             return _acknowledged({"NID_MESSAGE": Message.GENERAL, "packets": packets})
-        message = self._authority_message(train, authority, location, news)
+        message = self._authority_message(train, authority, location)
         message.value["packets"] += train.knowledge.tell(news, message.reference)
         authority.renew_at = location.front + max((message.complete_until - location.front) / 4, _SHORTEST_RENEWAL)
         return _acknowledged(message.value)
@@ -135,7 +133,3 @@ def _conditional_stop(stop: ConditionalStop, location: Location) -> Value:
 
 def _acknowledged(message: Value) -> Value:
     return {**message, "M_ACK": 1}
-
-
-def _farthest(news: tuple[News, ...]) -> float:
-    return max((new.placed.end for new in news), default=-math.inf)

@@ -14,6 +14,7 @@ from etcs_stub.trackside.link import Link
 from etcs_stub.trackside.location import Locator
 from etcs_stub.trackside.orders import Briefing, Orders, Revocation, Shortening
 from etcs_stub.trackside.parameters import parameter_packets
+from etcs_stub.trackside.reference import LONGEST_DISTANCE
 from etcs_stub.trackside.restrictions import Restrictions
 from etcs_stub.trackside.supervision import Supervision
 from etcs_stub.trackside.train import SUPERVISED, UNCONDITIONAL, Notice, Train
@@ -89,6 +90,8 @@ class Rbc:
             if message["NID_MESSAGE"] != Message.SESSION_ACKNOWLEDGED:
                 message["NID_LRBG"] = train.nid_lrbg
             self._actor.send(train.address, Packet(Interface.RADIO, self._radio.encode(message)))
+        elif not (train.in_session or train.authority) and train.link.is_lost(now_ms):
+            del self.trains[train.address]
 
     def order_stop(self, order: EmergencyStop) -> list[Train]:
         """It also holds for a train that takes the running number later. Returns those that bear it now."""
@@ -231,6 +234,7 @@ class Rbc:
                 authority.renew()  # it announces one border at a time
                 train.knowledge.doubt()
         elif mode is Mode.SR and not (before in SUPERVISED and authority.confirmed):
+            self._supervision.drop_requests(train)
             if authority.confirmed:
                 authority.repeat()  # it was acknowledged, but not taken up
         elif before in (*SUPERVISED, Mode.TR) or (mode is not before and mode is not Mode.SN):
@@ -242,7 +246,7 @@ class Rbc:
         self._supervision.withdraw(train)
         train.notify("trip exit", Message.TRIP_EXIT_RECOGNISED)
         train.to_revoke = [n for n in train.stops_used if not (n == UNCONDITIONAL and train.stop_ordered)]
-        train.told_parameters = False
+        train.told_parameters, train.overrides_at = False, -math.inf
 
     def _locate(self, now_ms: int, train: Train, report: Value) -> None:
         if "admission" in train.notices:  # the on-board has yet to delete its invalid position (3.6.2.2.2.2)
@@ -250,7 +254,7 @@ class Rbc:
         last, authority = train.location, train.authority
         known = {*(last.tracks if last and last.certain else ()), *(authority.tracks if authority else ())}
         train.nid_lrbg = report["NID_LRBG"]
-        location = train.location = self._locator.locate(now_ms, report, known)
+        location = train.location = self._locator.locate(now_ms - train.link.round_trip_ms, report, known)
         train.notices.pop("orientation", None)
         if location is None:
             return
@@ -318,4 +322,4 @@ def _distance_to_locate(network: Network) -> float:
     for group in network.balise_groups:
         places[group.track].append(group.position)
     longest = max(end - start for found in places.values() for start, end in pairwise(sorted(found)))
-    return min(2 * longest + 50, 300_000)
+    return min(2 * longest + 50, LONGEST_DISTANCE)

@@ -171,6 +171,7 @@ def _replaces(new: Placed, old: Placed) -> bool:
 def _packet(reference: Reference, placed: Placed, number: int, *, lifted: bool) -> Value:
     start, end, restriction = placed
     kind = restriction.packet
+    reference = reference.reaching(end)
     distance, length = reference.covering(start, end)
     speed = min(whole_steps(restriction.speed, SPEED_STEP), _FASTEST)
     if kind == TrackPacket.ADHESION:

@@ -34,26 +34,25 @@ class Supervision:
         self._lines = lines
 
     def review(self, now_ms: int, train: Train) -> None:
-        location = train.location
+        location, is_lost = train.location, train.link.is_lost(now_ms)
+        if is_lost and train.authority and self._blocks.write_off(train.authority):
+            self.withdraw(train)
         if location is None or train.length is None:
             return
         if train.authority is None:
-            self._begin(train, location)
+            if not is_lost:
+                self._begin(train, location)
             return
         authority = train.authority
         self._blocks.follow(authority, location, train.length)
-        if train.conditional_stop or train.shortening_to or train.mode is Mode.TR:
+        if is_lost or train.conditional_stop or train.shortening_to or train.mode is Mode.TR:
             return
         if (position := self._blocks.hazard(now_ms, authority, location)) is not None:
             self._stop_short_of(train, authority, position)
         elif (marker := self._cancelled_at(authority)) is not None:
             self._give_way_at(train, authority, marker)
-        elif not train.stop_ordered and self._blocks.extend(
-            train.address, authority, location, self._goal(train, location)
-        ):
-            self._publish(train, authority)
-        elif location.front >= authority.renew_at:
-            authority.renew()
+        elif not train.stop_ordered:
+            self._extend(train, authority, location)
 
     def has_left_level_2(self, train: Train) -> bool:
         """Its rear is in a class B area, and the way out of that is still far (SUBSET-026 5.10.3.6.2)."""
@@ -73,6 +72,12 @@ class Supervision:
             self._actor.report("authority_withdrawn", train=train.running_number)
         train.authority = train.conditional_stop = train.shortening_to = None
         train.knowledge.doubt()
+
+    def drop_requests(self, train: Train) -> None:
+        """The train has left the modes in which it would answer them (4.8.4)."""
+        if train.conditional_stop:
+            train.to_revoke.append(train.conditional_stop.number)
+        train.conditional_stop = train.shortening_to = None
 
     def answer_shortening(self, train: Train, marker: str, *, granted: bool) -> None:
         """3.8.6.1 c."""
@@ -118,11 +123,21 @@ class Supervision:
         train.authority, train.overrides_at = authority, -math.inf
         self._publish(train, authority)
 
+    def _extend(self, train: Train, authority: Authority, location: Location) -> None:
+        if self._blocks.extend(train.address, authority, location, self._goal(train, location)):
+            self._publish(train, authority)
+        elif location.front >= authority.renew_at:
+            authority.renew()
+        held_by = authority.obstacle if not location.speed else None
+        if held_by and held_by != train.held_by:
+            self._actor.report("authority_limited", train=train.running_number, reason=held_by)
+        train.held_by = held_by
+
     def _goal(self, train: Train, location: Location) -> float:
         """How far the authority must reach for the train to see no braking curve before it can be extended."""
         line = self._lines[location.direction]
         speed = min(train.top_speed, line.description.top_speed)
-        reach = authority_reach(speed) + speed * REPORT_CYCLE
+        reach = authority_reach(speed) + speed * (REPORT_CYCLE + train.link.round_trip_ms / 1000)
         holes = line.radio_holes.touching(location.front, location.front + reach)
         return max([location.front, *(hole.end for hole in holes)]) + reach
 

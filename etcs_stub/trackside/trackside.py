@@ -1,5 +1,6 @@
 """The actor that holds the interlocking and the RBC, and keeps their time."""
 
+import math
 from collections.abc import Iterable
 from heapq import heappop, heappush
 
@@ -38,7 +39,7 @@ class Trackside(Actor):
             self.reject(sender, payload, "an RBC takes radio messages only")
         else:
             self._rbc.hear(now_ms, sender, payload)
-            self._schedule(now_ms, [sender] if sender in self._rbc.trains else [])
+            self._schedule(now_ms, [sender])
         self._follow_changes(now_ms)
 
     def wake(self, now_ms: int) -> None:
@@ -92,6 +93,6 @@ class Trackside(Actor):
 
     def _schedule(self, due_ms: int, trains: Iterable[Address]) -> None:
         for address in trains:
-            if address not in self._due_ms or due_ms < self._due_ms[address]:
+            if address in self._rbc.trains and due_ms < self._due_ms.get(address, math.inf):
                 self._due_ms[address] = due_ms
                 heappush(self._agenda, (due_ms, address))

@@ -51,6 +51,8 @@ class Train:
     overrides_at: float = -math.inf
     """The end of authority that the driver has chosen to pass."""
     authority: Authority | None = None
+    held_by: str | None = None
+    """What was last reported to limit its authority while it stood."""
     knowledge: Knowledge = field(default_factory=Knowledge)
     notices: dict[str, Value] = field(default_factory=dict)
     shortening_to: str | None = None

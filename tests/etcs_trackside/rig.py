@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 from etcs_stub.trackside import Trackside
 from protocol import codec, etcs
@@ -59,7 +59,7 @@ class Rig:
 
     def set_routes(self, *markers):
         """Every route along these markers."""
-        for entry, exit_ in zip(markers, markers[1:], strict=False):
+        for entry, exit_ in pairwise(markers):
             self.tell(SetRoute(next(route.id for route in self.plan.routes_from[entry] if route.exit.id == exit_)))
         self.wait(0.2)
 

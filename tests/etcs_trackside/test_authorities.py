@@ -183,8 +183,13 @@ def test_a_block_too_long_for_metres_is_given_in_tens():
 @pytest.mark.parametrize("way", ["up", "down"])
 @pytest.mark.parametrize(
     "name",
-    ["CH_Fribourg_Bern", "CH_StGallen_Wil", "CH_Stadelhofen_Altstetten", "CN_Songjiazhuang_Yizhuang"]
-    + ["SE_Vasteras_Kolback"],
+    [
+        "CH_Fribourg_Bern",
+        "CH_StGallen_Wil",
+        "CH_Stadelhofen_Altstetten",
+        "CN_Songjiazhuang_Yizhuang",
+        "SE_Vasteras_Kolback",
+    ],
 )
 def test_real_lines_are_described_safely_within_the_limits(shared, name, way):
     network = with_default_equipment(load_line(shared / "data/ttobench/tracks" / f"{name}.json")[0])[0]
@@ -253,6 +258,9 @@ def test_an_authority_reaches_across_a_radio_hole_and_never_ends_in_it():
     cab = rig.train(950)
     rig.set_line(1, 6)
     assert cab.end == 2000
+    assert [event.details["reason"] for event in rig.events if event.kind == "authority_limited"][-1] == (
+        "no route is locked from marker U6, and it may not end in the radio hole before"
+    )
     rig.set_line(6, 19)
     assert cab.end == 10_000
 
@@ -330,6 +338,19 @@ class TestEmergencies:
         cab.mute = never
         cab.run_to(3950)
         assert 15 not in cab.numbers()
+
+    def test_on_a_slow_radio_an_old_report_does_not_make_the_train_its_own_intruder(self, rig, cab):
+        cab.mute = always
+        rig.set_line(4, 5)
+        stamp = cab.last(3).message["T_TRAIN"]
+        rig.wait(40)
+        cab.mute = never
+        cab.say(Message.ACKNOWLEDGEMENT, T_TRAIN_ref=stamp)
+        cab.report()
+        cab.deaf = always
+        cab.step(1150, 20)
+        rig.wait(1)
+        assert all(message["NID_MESSAGE"] != 15 for _, message in cab.sent_to_it)
 
     def test_points_that_lose_detection_stop_the_train_before_them(self):
         rig = Rig(passing_loop())

@@ -6,11 +6,13 @@ from random import Random
 import pytest
 
 from etcs_stub.trackside.blocks import FixedBlocks
-from protocol.etcs import Mode
+from protocol.etcs import Message, Mode, join_lrbg
+from protocol.sampling import random_value
+from rail_model.actor import Interface, Packet
 from rail_model.messages.trackside import CancelRoute, EmergencyStop, SetRoute
 from rail_model.path import Path
 from tests.etcs_trackside.lines import passing_loop
-from tests.etcs_trackside.rig import Rig
+from tests.etcs_trackside.rig import RADIO, Rig
 
 STARTS = [(1450, "up", "west"), (950, "up", "west"), (2700, "up", "west"), (3800, "up", "loop")]
 STARTS += [(6050, "down", "east"), (4250, "down", "east"), (3200, "down", "through"), (5700, "down", "east")]
@@ -88,8 +90,40 @@ def test_no_two_trains_ever_have_the_same_track(seed):
     assert traffic.rig.trackside.bad_packets == 0
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_a_train_that_says_anything_at_all_takes_no_track_from_another(seed):
+    """Legal messages with random content, most of them about this line's balise groups."""
+    random, rig = Random(seed), Rig(passing_loop())
+    rig.set_routes("UW1", "UW2", "UT")
+    rig.set_routes("DE1", "DE2", "DL")
+    honest, liar = rig.train(950, "1", tracks=["through"]), rig.train(6050, "2", way="down", tracks=["loop"])
+    liar.deaf = lambda: True
+    for _ in range(600):
+        message = random_value(RADIO, random, number=random.choice([n for n in Message if n > 128 and n != 156]))
+        message |= {"T_TRAIN": liar.clock, "NID_ENGINE": 2}
+        if "T_TRAIN_ref" in message:
+            message["T_TRAIN_ref"] = liar.sent_to_it[-1][1]["T_TRAIN"]
+        for packet in message["packets"]:
+            if packet["NID_PACKET"] == 0 and random.random() < 0.8:
+                packet.clear()
+                packet |= liar.position() | {"M_MODE": random.choice([0, 0, 2, 6, 7, 8])}
+            elif "NID_LRBG" in packet and random.random() < 0.9:
+                packet |= {"NID_LRBG": join_lrbg(1, random.randint(1, 14)), "Q_SCALE": random.choice([0, 1])}
+                packet |= {"D_LRBG": random.randrange(900), "L_DOUBTOVER": 9, "L_DOUBTUNDER": 9}
+                packet |= {"M_MODE": random.choice([0, 0, 2, 6, 7, 8, 13]), "Q_DIRLRBG": random.randrange(2)}
+        rig.tell(Packet(Interface.RADIO, RADIO.encode(message)), liar.address)
+        rig.wait(0.3)
+        if random.random() < 0.1:
+            liar.open_session()
+            liar.give_train_data()
+    given = [e.details for e in rig.events if e.kind == "authority" and e.details["train"] != "1"]
+    assert len(given) > 1
+    assert all(details["track"] in ("east", "loop") for details in given)
+    assert honest.end == 3850
+
+
 def test_the_search_finds_an_rbc_that_does_not_look(monkeypatch):
-    monkeypatch.setattr(FixedBlocks, "_is_free", lambda *arguments: True)
+    monkeypatch.setattr(FixedBlocks, "_obstacle", lambda *arguments: None)
     monkeypatch.setattr(FixedBlocks, "hazard", lambda *arguments: None)
 
     def finds_a_fault(seed):

@@ -28,6 +28,12 @@ def test_a_restriction_comes_in_the_message_of_the_authority(rig):
     assert cab.speed_restrictions == {127: (2000, 2401, 40)}
 
 
+def test_a_very_long_restriction_does_not_coarsen_the_authority(rig):
+    rig.order(SpeedRestriction("storm", 2000, 90_000, 80 * KMH))
+    cab = rig.train(950, length=193)
+    assert (cab.end, cab.speed_restrictions) == (4000, {127: (1994, 90_004, 80)})
+
+
 def test_a_restriction_holds_for_both_directions():
     rig = Rig(plain_line())
     rig.set_line(4, 1, "D")

@@ -22,7 +22,7 @@ def test_a_session_is_opened_and_closed(rig):
     cab = Cab(rig, 950)
     cab.open_session()
     cab.say(Message.TERMINATE_SESSION)
-    rig.wait(60)
+    rig.wait(301)
     assert cab.numbers() == [32, 38, 39]
     assert etcs.version_name(cab.last(32).message["M_VERSION"]) == "3.0"
     assert rig.trackside.deadline_ms is None
@@ -214,6 +214,28 @@ def test_a_silent_train_is_left_alone_after_five_minutes_but_keeps_its_track(rig
     cab.mute = lambda: False
     cab.report()
     assert (cab.end, other.end) == (2100, 3000)
+
+
+def test_a_silent_train_that_has_left_the_line_is_written_off_after_five_minutes(rig):
+    rig.set_line(1, 3)
+    cab = rig.train(950)
+    cab.run_to(2500)
+    cab.mute = lambda: True
+    rig.cover(cab.address, [])
+    rig.wait(290)
+    assert rig.state("U2 to U3") == "occupied"
+    rig.wait(20)
+    assert rig.state("U2 to U3") == "released"
+    rig.set_line(1, 3)
+    assert rig.train(950, "2").end == 3000
+
+
+@pytest.mark.parametrize("fields", [{"D_LRBG": 25_000}, {"L_DOUBTOVER": 32767}, {"L_DOUBTUNDER": 6000}])
+def test_a_position_off_the_line_or_too_vague_is_no_position(rig, fields):
+    cab = rig.train(950)
+    rig.to_tms.clear()
+    cab.say(Message.POSITION_REPORT, cab.position() | fields)
+    assert rig.told(TrainLocated) == []
 
 
 def test_an_authority_outlasts_its_session(rig):
