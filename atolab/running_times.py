@@ -36,6 +36,7 @@ ENGAGING_TIME = 1.0
 """From the departure time until the ATO is engaged: the driver's reaction and the cycles of SUBSET-130."""
 
 _LOOK_AROUND = 3000.0
+_NOMINAL = Calibration()
 
 
 def fastest_running_times(network: Network, train: Train, service: Service) -> list[float]:
@@ -83,7 +84,9 @@ def course_along(path: Path) -> Course:
     )
 
 
-def leg_envelope(terrain: Terrain, path: Path, start: float, end: float, *, final: bool) -> Envelope:
+def leg_envelope(
+    terrain: Terrain, path: Path, start: float, end: float, *, final: bool, calibration: Calibration = _NOMINAL
+) -> Envelope:
     """The limits between two stops under ETCS. After the `final` one, the authority ends at the next marker."""
     train = terrain.train
     sections = etcs_gradients(path).sections(start - train.length - _LOOK_AROUND, end + _LOOK_AROUND)
@@ -93,7 +96,7 @@ def leg_envelope(terrain: Terrain, path: Path, start: float, end: float, *, fina
     brake = EmergencyBrake(braking.a_brake_safe[0][1], to_stop, to_speed)
     supervision = Supervision(terrain.speed_limits, braking.safe, brake)
     endings = _authorities(supervision, braking, path, end) if final else iter(())
-    envelope = Envelope(terrain, start, end, None, Calibration())
+    envelope = Envelope(terrain, start, end, None, calibration)
     envelope.supervise(next(endings, Authority(supervision)), start)
     return envelope
 

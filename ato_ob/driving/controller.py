@@ -19,7 +19,7 @@ _NEGLIGIBLE: Final = 0.01
 """In m/s². Traction or brake is not applied for less (7.1.5.5)."""
 _AREA_LEAD: Final = 3.0
 """Forces are lowered this many seconds before an area that limits them."""
-_STOPPING_LAGS: Final = 4.0
+_STOPPING_LAGS: Final = 3.5
 
 
 class Restraint(NamedTuple):

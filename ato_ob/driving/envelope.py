@@ -5,7 +5,8 @@ Then braking to a stop at s is e = W(s) − W(x), and the envelope under any cei
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
 from typing import Final, NamedTuple
 
 import numpy as np
@@ -29,6 +30,8 @@ BELOW_LIMIT: Final = 0.1
 
 _BEHIND, _BEYOND = 50.0, 400.0
 _WEAKEST_DECELERATION: Final = 0.02
+_COUPLER_SPEED_STEP: Final = 3.0
+_ABSORBED: Final = 0.3
 _IN_HAND: Final = 0.02
 _LEAST_RELEASE_SPEED: Final = CREEP_SPEED + 0.5
 
@@ -103,6 +106,11 @@ class Envelope:
         """The highest e, halts apart."""
         return self._read(self._limit, min(max(front, self.start), self._last))
 
+    def admits(self, positions: Floats, speeds: Floats) -> bool:
+        """Whether a plan keeps to the limits that a new one would be given, but for what the control absorbs."""
+        highest = np.sqrt(2 * np.interp(positions, self._fronts, self._planned))
+        return bool((speeds <= highest + _ABSORBED).all())
+
     def towards(self, halt: Halt, front: float) -> float:
         """The e on the braking curve of a halt. It goes on below zero."""
         return halt.work - self._read(self._work, front)
@@ -127,6 +135,9 @@ class Envelope:
         traction, power, dynamic, brakes, air = (
             StepProfile(zip(starts, column, strict=True)) for column in zip(*terrain.conditions, strict=True)
         )
+        ceiling = np.minimum(self._planned, self.stop.work - self._work + 1e-6) if stopping else self._planned
+        if terrain.train.brake_control is BrakeControl.SEPARATE:
+            dynamic = StepProfile.lowest([*dynamic.sections(self.start, self._last), *self._coupler_limits(ceiling)])
         limits = {
             Limit.SPEED: self._speeds,
             Limit.TRACTION_FORCE: traction,
@@ -134,8 +145,15 @@ class Envelope:
             Limit.DYNAMIC_FORCE: dynamic,
             Limit.BRAKE_FORCE: brakes,
         }
-        ceiling = np.minimum(self._planned, self.stop.work - self._work + 1e-6) if stopping else self._planned
         return Road.of(limits, self._height, air_factor=air, ceiling=Polyline(self._fronts, ceiling))
+
+    def _coupler_limits(self, ceiling: Floats) -> Iterator[Section]:
+        """The planner knows no limit by speed, so it gets those of the ceiling's speeds, in steps, by place."""
+        steps = np.sqrt(2 * np.maximum(ceiling, 0.0)) // _COUPLER_SPEED_STEP
+        changes = [0, *(np.flatnonzero(np.diff(steps)) + 1).tolist(), len(steps) - 1]
+        for first, last in pairwise(changes):
+            limit = coupler_limit(self.terrain.train, (steps.item(first) + 0.5) * _COUPLER_SPEED_STEP)
+            yield Section(self._fronts.item(first), self._fronts.item(last), limit)
 
     def _read(self, curve: Floats, front: float) -> float:
         """Linear between the points of the grid, and beyond them."""

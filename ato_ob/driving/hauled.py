@@ -23,7 +23,7 @@ RELEASE_TIMES: Final = {
 }
 """Seconds in the release position, with a filling stroke, and with an EP brake (7.1.5.15, table 3)."""
 
-_DYNAMIC_SHARE_RUNNING, _DYNAMIC_SHARE_STOPPING = 0.93, 0.4
+_DYNAMIC_SHARE_RUNNING, _DYNAMIC_SHARE_STOPPING = 0.93, 0.6
 _CONFIRMATION_MS: Final = 3000
 _NOTICEABLE: Final = 10e3
 _LEAST_CHANGE: Final = 2

@@ -68,6 +68,8 @@ class Leg:
         self._authority = authority
         self.envelope.supervise(authority, front)
         self._find_halt()
+        if self.schedule and not self.envelope.admits(*self.schedule.beyond(front)):
+            self.schedule = None
 
     def pass_crossings(self, time: float, front: float, *, at_rest: bool) -> None:
         """Take a crossing off the list once the train has stood before it, or a driver has taken it past."""
@@ -138,7 +140,8 @@ class Leg:
     def _is_news(self, new: Schedule, old: Schedule) -> bool:
         if new.goals == old.goals and new.departure.time < old.departure.time + _BETWEEN_REPORTS:
             return False
-        change = np.abs(np.interp(new.positions, old.positions, old.speeds) - new.speeds).max()
+        positions, speeds = new.beyond(new.departure.position)
+        change = np.abs(np.interp(positions, old.positions, old.speeds) - speeds).max()
         return bool(max(change, abs(new.arrival - old.arrival)) > _BIG_CHANGE)
 
     def _is_outdated(self, now: Calibration) -> bool:

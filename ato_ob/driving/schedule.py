@@ -14,7 +14,7 @@ import numpy as np
 
 from ato_ob.course import Goal
 from ato_ob.driving.envelope import Envelope
-from ato_ob.driving.handling import BRAKE_FORCE_SHARE, RELEASED, Handling, coupler_limit
+from ato_ob.driving.handling import BRAKE_FORCE_SHARE, RELEASED, Handling
 from ato_ob.planner import Outcome, Plan, PlanningError, Task, Vehicle, Waypoint, plan_run
 from ato_ob.planner.model import Floats
 from rail_model.train import BrakeControl
@@ -56,7 +56,10 @@ class Schedule:
         departure: Departure,
         goals: Sequence[Goal],
         crossings: Sequence[float] = (),
+        *,
+        exact: bool = False,
     ) -> None:
+        """A plan to drive by has a coarse grid, since it is soon replaced. An `exact` one is for comparisons."""
         self.departure = departure
         self.goals = goals
         self.failure: str | None = None
@@ -65,14 +68,13 @@ class Schedule:
         self._handling = handling = Handling.of(envelope.terrain.train)
         self._vehicle = vehicle._replace(
             deceleration=1.01 * handling.deceleration,
-            dynamic_force=min(vehicle.dynamic_force, coupler_limit(envelope.terrain.train, vehicle.max_speed)),
             friction_force=BRAKE_FORCE_SHARE * vehicle.friction_force,
         )
         self._stopping = bool(goals) and goals[-1].stop and goals[-1].position <= envelope.stop.position
         self._end = max(envelope.stop.aim, departure.position + _SHORTEST_RUN)
         self._crossings = [x for x in crossings if departure.position + _SHORTEST_RUN < x < self._end - _SHORTEST_RUN]
         try:
-            plan = self._plan(goals)
+            plan = self._plan(goals, exact)
             if plan.outcome is Outcome.FALLBACK:
                 self.failure = "the solver did not converge"
         except PlanningError as error:
@@ -88,6 +90,11 @@ class Schedule:
 
     def interval(self, position: float) -> int:
         return bisect_right(self.positions, position, 1, len(self.positions) - 1) - 1
+
+    def beyond(self, position: float) -> tuple[Floats, Floats]:
+        """The points and their speeds."""
+        first = self.interval(position) + 1
+        return np.array(self.positions[first:]), np.array(self.speeds[first:])
 
     def kinetic(self, position: float) -> float:
         """The planned v²/2. It goes on beyond both ends, below zero at a stop."""
@@ -105,15 +112,17 @@ class Schedule:
         way = max(position - self.positions[index], 0.0)
         return self._times[index] + 2 * way / max(self.speeds[index] + self.speed_at(position), 1e-3)
 
-    def _plan(self, goals: Sequence[Goal]) -> Plan:
+    def _plan(self, goals: Sequence[Goal], exact: bool) -> Plan:
         start = self.departure.position
         waypoints = [self._waypoint(goal) for goal in goals if not goal.stop and start + 1 < goal.position < self._end]
         waypoints += [Waypoint(position, speed=0.0) for position in self._crossings]
         time, end_speed = self._finish(goals)
         in_order = tuple(sorted(waypoints, key=lambda waypoint: waypoint.position))
         task = Task(start, self._end, time, self.departure.speed, end_speed, in_order, lenient=True)
-        intervals = min(40 + (self._end - start) / 80, 250)
         road = self._envelope.road(stopping=self._stopping)
+        if exact:
+            return plan_run(road, self._vehicle, task)
+        intervals = min(40 + (self._end - start) / 80, 250)
         return plan_run(road, self._vehicle, task, intervals=intervals, refinements=0)
 
     def _finish(self, goals: Sequence[Goal]) -> tuple[float, float]:
