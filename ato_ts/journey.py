@@ -38,7 +38,8 @@ class Point(NamedTuple):
 
     def to_wire(self) -> Value:
         call = self.call
-        arrival, departure = (ss126.time_to_wire(ms // 1000) for ms in (call.arrival_ms, call.departure_ms))
+        latest_ms = call.departure_ms if call.kind is CallKind.SKIP else call.arrival_ms
+        arrival, departure = (ss126.time_to_wire(ms // 1000) for ms in (latest_ms, call.departure_ms))
         return {
             "NID_TP": self.id,
             "T_Latest_Arrival_Date": arrival[0],

@@ -39,7 +39,7 @@ class _Train:
 class TrafficManagement(Actor):
     """Takes any order of `rail_model.orders` as a payload.
 
-    Events: journey, order_refused, last_call, train_warning and deadlock.
+    Events: journey, order_refused, last_call, train_warning, route_kept and deadlock.
     """
 
     def __init__(self, network: Network, timetable: Timetable) -> None:

@@ -195,11 +195,10 @@ class Schedule:
             kind = CallKind.PASS
         elif call.station in self.skipped:
             # Nobody waits for it here, so it may pass at any time up to its departure.
-            kind, arrival = CallKind.SKIP, _departure(call)
-            window = arrival - _departure(self._calls[index - 1])
+            kind, window = CallKind.SKIP, _departure(call) - _departure(self._calls[index - 1])
         elif call.arrival is None:
             arrival -= READY_BEFORE_DEPARTURE_S
-        waits = kind is CallKind.STOP and self._waits(index, call)
+        waits = self._waits(index, call)
         return JourneyCall(
             station=call.station,
             platform=placed.platform.id,

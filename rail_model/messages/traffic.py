@@ -25,7 +25,11 @@ class CallKind(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class JourneyCall:
-    """`departure_ms` equals `arrival_ms` where the train does not wait."""
+    """`departure_ms` equals `arrival_ms` at a passing point and at the end of the journey.
+
+    A skipped stop keeps both its times, as a train that is not told will make it. It is to be passed by its departure,
+    and `arrival_window` then counts back from that.
+    """
 
     station: str
     platform: str

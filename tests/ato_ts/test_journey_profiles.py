@@ -280,3 +280,9 @@ def test_an_accepting_trackside_does_not_overwrite_the_way_to_its_border():
     train.ask_journey()
     (revision,) = site.tell(journey(tracks=VIA_LOOP, S1={"platform": "2"}))
     assert revision["Q_JP_Status"] == JourneyStatus.UPDATE
+
+
+def test_a_skipped_stop_is_to_be_passed_by_its_departure(site, train):
+    site.tell(journey(S1={"kind": CallKind.SKIP, "arrival_window": 2000}))
+    skipped = points_of(train.ask_journey())[1]
+    assert (skipped["T_Latest_Arrival_Seconds"], skipped["T_Arrival_Window"]) == (EIGHT + 300, 1023)

@@ -80,7 +80,7 @@ def test_a_held_train_stays_until_it_is_released(railway):
 def test_a_skipped_stop_can_be_restored(railway):
     planned = railway.calls()
     railway.order(orders.SkipStop(train="1", station="S1"))
-    assert (railway.calls()["S1"]["kind"], times(railway)["S1"]) == ("skip", (300, 300))
+    assert (railway.calls()["S1"]["kind"], times(railway)["S1"]) == ("skip", (260, 300))
     railway.order(orders.AddStop(train="1", station="S1"))
     assert railway.calls() == planned
 
