@@ -14,6 +14,7 @@ COMMANDS = {
     "report": "make the HTML report of a trace",
     "decode": "show a packet field by field",
     "encode": "build a packet from its values",
+    "export": "write the packets of a run as pcapng",
     "dissector": "write the Wireshark dissector",
     "curves": "compute ETCS braking curves",
     "plan": "compute an energy-optimal speed profile",

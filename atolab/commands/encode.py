@@ -11,13 +11,14 @@ import re
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from atolab.errors import InputError
 from atolab.packets.lines import Line, answer_lines, failure, heading, parse_object, required, setting
 from atolab.packets.options import add_codec_options, add_operand, chosen_codec, standard_input
 from atolab.terminal import note, print_json
 from protocol import Codec, PacketError, Value
+from protocol.declare import Opaque, PaddedText, Text, walk
 
 if TYPE_CHECKING:
     from atolab.documents import Document
@@ -45,7 +46,7 @@ def execute(args: argparse.Namespace) -> int:
     if stated["kind"] not in (None, args.kind):
         document.refuse(("kind",), f"holds a packet of kind {stated['kind']}, not {args.kind}")
     codec = chosen_codec(args.kind, args.etcs_version or stated["version"], args.profile or stated["profile"])
-    value = content["value"] if wrapped else content
+    value = _with_integers(content["value"] if wrapped else content, _text_keys(codec))
     try:
         data = _encode(codec, value, lenient=args.lenient)
     except PacketError as error:
@@ -71,6 +72,24 @@ def _read(file: str) -> "Document":
         return Document(Path("standard input"), text, parse_object(text))
     except InputError as error:
         raise InputError(f"standard input: {error}") from None
+
+
+def _text_keys(codec: Codec) -> set[str]:
+    nodes = set(walk(codec.layout))
+    texts = {node.name for node in nodes if isinstance(node, Text | PaddedText)}
+    return texts | {node.key for node in nodes if isinstance(node, Opaque)}
+
+
+def _with_integers(value: Any, text_keys: set[str]) -> Any:
+    """The value with `0x1234FFFF`, `0b101` and `8.0` as integers, which neither JSON nor our YAML makes of them."""
+    if isinstance(value, dict):
+        return {key: inner if key in text_keys else _with_integers(inner, text_keys) for key, inner in value.items()}
+    if isinstance(value, list):
+        return [_with_integers(inner, text_keys) for inner in value]
+    if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
+        return int(value)
+    written = isinstance(value, str) and re.fullmatch(r"0x[0-9a-f]+(_[0-9a-f]+)*|0b[01]+(_[01]+)*", value.lower())
+    return int(value, 0) if written else value
 
 
 def _answer_line(codec: Codec, line: Line, *, lenient: bool) -> Line:

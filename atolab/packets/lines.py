@@ -6,8 +6,8 @@ from collections.abc import Callable
 from typing import Any, TypeAlias
 
 from atolab.errors import InputError
-from atolab.packets.options import chosen_codec, standard_input
-from protocol import KINDS, Codec, PacketError
+from atolab.packets.options import applicable, chosen_codec, standard_input
+from protocol import Codec, PacketError
 
 Line: TypeAlias = dict[str, Any]
 
@@ -67,13 +67,8 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> Line:
 def _codec_for(line: Line, args: argparse.Namespace) -> Codec:
     kind, version, profile = (setting(line, key) for key in ("kind", "version", "profile"))
     kind = kind or args.kind
-    if kind in KINDS:
-        # In a mixed stream, an option applies to the kinds that it means something for.
-        entry = KINDS[kind]
-        of_another_kind = args.profile not in entry.profiles and any(args.profile in k.profiles for k in KINDS.values())
-        version = version or (args.etcs_version if entry.versions else None)
-        profile = profile or (None if of_another_kind else args.profile)
-    return chosen_codec(kind, version, profile)
+    default_profile, default_version = applicable(kind, args)
+    return chosen_codec(kind, version or default_version, profile or default_profile)
 
 
 def setting(line: Line, key: str) -> str | None:

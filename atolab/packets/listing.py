@@ -5,7 +5,8 @@ from itertools import groupby
 
 from atolab.packets.lines import Line, failure
 from atolab.terminal import printable
-from protocol import KINDS, Codec, Field, Listing, PacketError, codec
+from protocol import KINDS, Codec, Field, Listing, PacketError, Value, codec
+from protocol.declare import OneOf
 
 _HEADERS = ("bit", "width", "field", "raw", "meaning")
 _WIDEST_RAW = 10
@@ -13,7 +14,25 @@ _WIDEST_RAW = 10
 _RUNS_SHOWN_AS_ONE = ("X_", "DATA")
 
 
-def as_json(listing: Listing) -> Line:
+def report(codec: Codec, data: bytes, listing: Listing, *, lenient: bool) -> Line:
+    """The value and fields of a packet, or its `error`; when lenient, as much as there is of each."""
+    if not listing.problems or (lenient and listing.value is not None):
+        return _as_json(listing)
+    # Strict decoding stops at the first fault, lenient decoding at the last.
+    fault = failure(listing.problems[-1 if lenient else 0])
+    fault["error"] += _hint(codec, data)
+    return {**_as_json(listing), **fault} if lenient else fault
+
+
+def title(codec: Codec, value: Value) -> str:
+    """What a decoded packet is called, and which packets it carries."""
+    layout = codec.layout
+    packet = layout.select(value.get(layout.selector.name, -1)) if isinstance(layout, OneOf) else layout
+    carried = ", ".join(str(inner["NID_PACKET"]) for inner in value.get("packets", ()))
+    return (packet.title if packet else "") + (f", with {carried}" if carried else "")
+
+
+def _as_json(listing: Listing) -> Line:
     """`fields` and `meanings` run side by side."""
     document: Line = {
         "value": listing.value,
@@ -42,7 +61,7 @@ def as_table(listing: Listing) -> str:
     return "\n".join(map(printable, lines))
 
 
-def hint(failed: Codec, data: bytes) -> str:
+def _hint(failed: Codec, data: bytes) -> str:
     """The other profiles or versions of the kind under which the bytes decode, in words."""
     entry = KINDS[failed.kind]
     profiles = [name for name in entry.profiles if decodes(codec(failed.kind, profile=name), data)]

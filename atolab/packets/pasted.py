@@ -9,8 +9,9 @@ from atolab.errors import InputError
 
 NOTATIONS = ("hex", "binary", "base64")
 
-_WRAPPING = re.compile(r"""^(?:b(?=['"]))?['"\[{(]+|['"\]});]+$""")
-_HEX_SEPARATOR = re.compile(r"[\s:,_-]+|(?=\\x)")
+_WRAPPING = re.compile(r"""^(?:b(?=['"]))?['"`\u2018\u201c\u201e\[{(]+|(?<!['"`\]});])['"`\u2019\u201d\u201c\]});]+$""")
+_INVISIBLE = re.compile("[\ufeff\u200b-\u200f\u00ad]")
+_HEX_SEPARATOR = re.compile(r"[\s:,;_-]+|(?=\\x)")
 _HEX_PREFIX = re.compile(r"^(?:0x|\\x)", re.IGNORECASE)
 _DUMP_START = re.compile(r"0{4,8}(?::[ \t]|[ \t]{2})")
 _DUMP_LINE = re.compile(
@@ -32,7 +33,9 @@ def guess_notation(text: str, decodes: Callable[[bytes], bool]) -> str:
         return "hex"
     # Hex with a slip of the finger is valid base64 too, and must not be decoded as that.
     strays = len(re.findall(r"[^0-9a-fA-F_-]", re.sub(r"0[xX]", "", compact)))
-    return "base64" if compact.endswith("=") or strays > max(1, len(compact) // 5) else "hex"
+    if compact.endswith("=") or strays > max(2, len(compact) // 5):
+        return "base64"
+    return "base64" if strays and len(compact) % 4 != 1 and decodes(_base64(text)) else "hex"
 
 
 def parse(text: str, notation: str) -> bytes:
@@ -44,20 +47,21 @@ def parse(text: str, notation: str) -> bytes:
 
 
 def _bare(text: str) -> str:
-    return _WRAPPING.sub("", text.strip().lstrip("\ufeff")).strip()
+    return _WRAPPING.sub("", _INVISIBLE.sub("", text).strip()).strip()
 
 
 def _hex(text: str) -> bytes:
     if _DUMP_START.match(text.strip()) and (dumped := _hex_dump(text)) is not None:
         return dumped
     digits: list[str] = []
-    for token in filter(None, _HEX_SEPARATOR.split(bare := _bare(text))):
+    colons = ":" in text
+    for token in filter(None, _HEX_SEPARATOR.split(_bare(text))):
         group = _HEX_PREFIX.sub("", token)
         if stray := re.search(r"[^0-9a-fA-F]", group):
             position = sum(map(len, digits)) + stray.start() + 1
             raise InputError(f"hex digit {position}: {stray.group()!r} is not one")
         # `0x4, 0x1f` and `4:1f` each give two bytes.
-        digits.append(group.zfill(2) if group and (group != token or ":" in bare) else group)
+        digits.append(group.zfill(2) if group and (group != token or colons) else group)
     joined = "".join(digits)
     if len(joined) % 2:
         raise InputError(f"{len(joined)} hex digits are no whole number of bytes")
@@ -66,7 +70,7 @@ def _hex(text: str) -> bytes:
 
 def _hex_dump(text: str) -> bytes | None:
     """The bytes of a dump by Wireshark, `hexdump -C` or `xxd`; None if the first line is not one of those."""
-    data = b""
+    data = bytearray()
     for number, line in enumerate(text.strip().lower().splitlines(), 1):
         if not line.strip():
             continue
@@ -76,7 +80,7 @@ def _hex_dump(text: str) -> bytes | None:
         if not found or int(found[1], 16) != len(data):
             raise InputError(f"line {number} of the hex dump: expected the offset {len(data):04x}, then bytes")
         data += bytes.fromhex(found[2] or found[3] or "")
-    return data
+    return bytes(data)
 
 
 def _binary(text: str) -> bytes:

@@ -1,5 +1,6 @@
 """Members other than plain variables: what the encoder works out, text, bit sets and opaque bits."""
 
+import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
@@ -323,7 +324,8 @@ def build_count(count: Variable, number: int, things: str, name: str, stream: Bi
 
 def _text_octets(obj: Any, name: str, stream: BitStream, path: str) -> bytes:
     expect(str, "text", obj, name, stream, path)
+    composed = unicodedata.normalize("NFC", obj)  # macOS writes ü as u and a diaeresis
     try:
-        return str.encode(obj, TEXT_ENCODING)
+        return composed.encode(TEXT_ENCODING)
     except UnicodeEncodeError as error:
-        raise PacketError(name, stream.tell(), f"{obj[error.start]!r} is not in ISO 8859-1", path) from None
+        raise PacketError(name, stream.tell(), f"{composed[error.start]!r} is not in ISO 8859-1", path) from None

@@ -135,7 +135,11 @@ class Check(Node):
         self._apply(obj, stream, path)
 
     def _apply(self, value: Value, stream: BitStream, path: str) -> None:
-        if cause := self.fault(value):
+        try:
+            cause = self.fault(value)
+        except KeyError as error:  # a profile file has taken the field away
+            cause = f"its rule needs {error.args[0]}, which this layout lacks"
+        if cause:
             stream.complain(self.field, stream.frames[-1].start, cause, path)
 
 
@@ -268,8 +272,11 @@ class Series(Node):
         self.name = name
         self.choice = choice
         self.until = until
-        if until is not None:
-            self.end_marker = Variable(choice.selector.label, choice.selector.bits, special={until: "end"})
+
+    @property
+    def end_marker(self) -> Variable:
+        selector = self.choice.selector
+        return Variable(selector.label, selector.bits, special={} if self.until is None else {self.until: "end"})
 
     @property
     def children(self) -> Sequence[Node]:

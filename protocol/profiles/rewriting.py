@@ -18,6 +18,7 @@ from protocol.declare import (
 )
 from protocol.declare.fields import Derived
 from protocol.errors import LayoutError
+from protocol.etcs.nodes import OneOrMore
 
 NodeT = TypeVar("NodeT", bound=Node)
 Members: TypeAlias = tuple[Node, ...]
@@ -71,9 +72,9 @@ class Rewriter:
                 return self._packet(node)
             case Record():
                 return str(node.name) / Record(*self._members(node.members, Place(place.packet, node.name)))
-            case Repeat():
-                members = self._members(node.item.members, Place(place.packet, node.name))
-                return Repeat(node.name, self._variable(node.count, place._replace(scope=node.name)), *members)
+            case Repeat() | OneOrMore():
+                item = Record(*self._members(node.item.members, Place(place.packet, node.name)))
+                return node.copy_with(count=self._variable(node.count, place._replace(scope=node.name)), item=item)
             case When():
                 otherwise = self._members(node.otherwise, part)
                 return When(node.condition, *self._members(node.members, part), otherwise=otherwise)
@@ -82,7 +83,7 @@ class Rewriter:
             case OneOf():
                 return self._choice(node)
             case Series():
-                return Series(node.name, self.rewrite(node.choice, place), until=node.until)
+                return node.copy_with(choice=self.rewrite(node.choice, place))
         return self._leaf(node, place)
 
     def _leaf(self, node: Node, place: Place) -> Node:
@@ -120,7 +121,7 @@ class Rewriter:
             raise LayoutError(f"{choice.selector.name} must have one width in all packets")
         selector = self._variable(choice.selector, OUTSIDE)
         rebuilt = OneOf(selector, packets, unknown=unknown, excluding=choice.excluding, refusal=choice.refusal)
-        return rebuilt.copy_with(name=choice.name)
+        return choice.copy_with(**vars(rebuilt) | {"name": choice.name})  # of the same subclass
 
 
 def names_of(node: Node) -> set[str]:
