@@ -73,7 +73,8 @@ class AtoLink:
         if number == _STATUS:
             before, self.requests_ad = self.requests_ad, packet["Q_AD_MODE_REQUEST"] == 1
             return before is not self.requests_ad
-        former, self.status, self.indications = self.status, _STATUSES[packet["M_ATOSTATUS"]], packet
+        former, self.status = self.status, _STATUSES[packet["M_ATOSTATUS"]]
+        self.indications = None if self.status is AtoStatus.FAILURE else packet  # 8.2.1.6
         if self.status is former:
             return False
         if self.status is AtoStatus.FAILURE:

@@ -24,6 +24,8 @@ _PART_OF_THE_MESSAGE: Final = {TrackPacket.LEVEL_2_MA, TrackPacket.MODE_PROFILE,
 _WITHOUT_EFFECT: Final = {TrackPacket.VBC_MARKER, TrackPacket.OUTSIDE_DATA, TrackPacket.CONSISTENCY_REACTION_INHIBITION}
 _FIRST: Final[dict[int, int]] = {TrackPacket.LINKING: 0, TrackPacket.LEVEL_TRANSITION: 1}  # 4.8.1.6, 4.8.1.3
 _SHORTENED, _UNCHANGED, _UNCONDITIONAL, _ALREADY_PASSED = range(4)  # Q_EMERGENCYSTOP
+_UNKNOWN_GROUP: Final = "it refers to no known balise group"
+_NOT_FOR_THIS_TRAIN: Final = "it is for the other direction, or refers to no known balise group"
 
 
 class RefusedError(Exception):
@@ -113,7 +115,7 @@ class Information:
 
     def _ruler(self, packet: Value) -> Ruler:
         if (reference := self._delivery.reference) is None:
-            raise RefusedError("it refers to no balise group that the train knows")
+            raise RefusedError(_UNKNOWN_GROUP)
         location, doubt = self._state.position.origin(reference)
         return Ruler(Origin(location + (self._shift() if "D_REF" in self._message else 0.0), doubt), packet)
 
@@ -215,7 +217,7 @@ class Information:
 
     def _offered_authority(self) -> Authority:
         if (packet := self._part(TrackPacket.LEVEL_2_MA)) is None:
-            raise RefusedError("its authority is not for the way that the train faces, or from no known balise group")
+            raise RefusedError(_NOT_FOR_THIS_TRAIN)
         return Authority(packet, self._ruler(packet), self._delivery.issued_ms)
 
     def _make_way_for_authority(self) -> None:
@@ -273,7 +275,7 @@ class Information:
         """3.10.2.2"""
         state, message = self._state, self._message
         if not self._is_for_this_train(message):
-            raise RefusedError("it is not for the way that the train faces, or from no known balise group")
+            raise RefusedError(_NOT_FOR_THIS_TRAIN)
         ruler = self._ruler(message)
         location = ruler.place("D_EMERGENCYSTOP")
         if state.position.min_front > location + ruler.doubt:
@@ -304,7 +306,7 @@ class Information:
 
     def _track_ahead_free_request(self) -> None:
         if not self._is_for_this_train(self._message):
-            raise RefusedError("it is not for the way that the train faces, or from no known balise group")
+            raise RefusedError(_NOT_FOR_THIS_TRAIN)
         ruler = self._ruler(self._message)
         start = ruler.place("D_TAFDISPLAY")
         self._state.track_ahead_window = start, start + ruler.length("L_TAFDISPLAY")
@@ -321,7 +323,7 @@ class Information:
     def _coordinate_system(self) -> None:
         """3.4.2.3.3.6"""
         if (group := self._delivery.reference) is None:
-            raise RefusedError("it refers to no balise group that the train knows")
+            raise RefusedError(_UNKNOWN_GROUP)
         if group.nominal is None:
             group.nominal = bool(self._message["Q_ORIENTATION"])
 

@@ -195,3 +195,9 @@ def test_an_invalid_packet_is_counted_and_ignored(data, field):
     rig.give(Packet(Interface.SS130, data), ADDRESSES.ato)
     assert (rig.mode, rig.etcs.bad_packets) == ("AD", 1)
     assert field in rig.reported("bad_packet")[0]["reason"]
+
+
+def test_nothing_else_is_shown_with_an_ato_failure():
+    rig = Rig().start().switch_ato_on(status=4, Q_DOORINFO=2)
+    rig.wait(11)
+    assert (rig.display.ato_status, rig.display.door_advice) == (AtoStatus.FAILURE, DoorAdvice.NONE)
