@@ -200,10 +200,9 @@ def main() -> None:
     print_energy(groups | {"all": results})
     print(f"ETCS interventions: {sum(result.interventions for result in results)}")
     print(f"plan fallbacks: {sum(result.fallbacks for result in results)}")
-    print(f"stops missed: {sum(len(r.job.network.stations) - 1 - len(r.legs) for r in results)}")
-    print(
-        f"arrivals more than {PUNCTUAL:g} s off: {sum(abs(leg.ato.lateness_s) > PUNCTUAL for r in results for leg in r.legs)}"
-    )
+    stops = [leg.ato for result in results for leg in result.legs]
+    print(f"stops missed: {sum(len(job.network.stations) - 1 for job in jobs) - len(stops)}")
+    print(f"arrivals more than {PUNCTUAL:g} s off: {sum(abs(stop.lateness_s) > PUNCTUAL for stop in stops)}")
 
 
 if __name__ == "__main__":

@@ -5,8 +5,7 @@ Then braking to a stop at s is e = W(s) − W(x), and the envelope under any cei
 """
 
 import math
-from collections.abc import Iterable, Iterator
-from itertools import pairwise
+from collections.abc import Iterable, Sequence
 from typing import Final, NamedTuple
 
 import numpy as np
@@ -30,8 +29,9 @@ BELOW_LIMIT: Final = 0.1
 
 _BEHIND, _BEYOND = 50.0, 400.0
 _WEAKEST_DECELERATION: Final = 0.02
-_COUPLER_SPEED_STEP: Final = 3.0
 _ABSORBED: Final = 0.3
+_SETTLING: Final = 1.6
+"""The control takes this many times its pursuit time to settle on a lower speed."""
 _IN_HAND: Final = 0.02
 _LEAST_RELEASE_SPEED: Final = CREEP_SPEED + 0.5
 
@@ -128,7 +128,7 @@ class Envelope:
         flare = Flare.after(deceleration, self._handling.flare_time, least)
         return Halt(position, flare, self._read(self._work, position - flare.short))
 
-    def road(self, *, stopping: bool) -> Road:
+    def road(self, *, stopping: bool, dynamic_limits: Sequence[Section] = ()) -> Road:
         """For the planner: up to the aim of the stop, or else running through it."""
         terrain = self.terrain
         starts = [terrain.edges[0] - 1 if terrain.edges else 0.0, *terrain.edges]
@@ -136,8 +136,8 @@ class Envelope:
             StepProfile(zip(starts, column, strict=True)) for column in zip(*terrain.conditions, strict=True)
         )
         ceiling = np.minimum(self._planned, self.stop.work - self._work + 1e-6) if stopping else self._planned
-        if terrain.train.brake_control is BrakeControl.SEPARATE:
-            dynamic = StepProfile.lowest([*dynamic.sections(self.start, self._last), *self._coupler_limits(ceiling)])
+        if dynamic_limits:
+            dynamic = StepProfile.lowest([*dynamic.sections(self.start, self._last), *dynamic_limits])
         limits = {
             Limit.SPEED: self._speeds,
             Limit.TRACTION_FORCE: traction,
@@ -146,14 +146,6 @@ class Envelope:
             Limit.BRAKE_FORCE: brakes,
         }
         return Road.of(limits, self._height, air_factor=air, ceiling=Polyline(self._fronts, ceiling))
-
-    def _coupler_limits(self, ceiling: Floats) -> Iterator[Section]:
-        """The planner knows no limit by speed, so it gets those of the ceiling's speeds, in steps, by place."""
-        steps = np.sqrt(2 * np.maximum(ceiling, 0.0)) // _COUPLER_SPEED_STEP
-        changes = [0, *(np.flatnonzero(np.diff(steps)) + 1).tolist(), len(steps) - 1]
-        for first, last in pairwise(changes):
-            limit = coupler_limit(self.terrain.train, (steps.item(first) + 0.5) * _COUPLER_SPEED_STEP)
-            yield Section(self._fronts.item(first), self._fronts.item(last), limit)
 
     def _read(self, curve: Floats, front: float) -> float:
         """Linear between the points of the grid, and beyond them."""
@@ -184,10 +176,10 @@ class Envelope:
 
     def _with_margins(self, sections: Iterable[Section], margin: float) -> StepProfile:
         """Limits to drive by: met early, left late, and not exceeded by the true or the measured speed (7.1.3.2)."""
-        pursuit = self._handling.pursuit
+        lead = _SETTLING * self._handling.pursuit
         return StepProfile.lowest(
             Section(
-                SPACING * math.floor((start - margin - pursuit * speed) / SPACING),
+                SPACING * math.floor((start - margin - lead * speed) / SPACING),
                 SPACING * math.ceil((end + margin) / SPACING),
                 self._below(speed),
             )
@@ -232,7 +224,7 @@ class Envelope:
         released = authority.release_speed >= _LEAST_RELEASE_SPEED
         floor = self._below(authority.release_speed) if released else CREEP_SPEED
         if released and authority.release_start < math.inf:  # 7.1.3.6
-            start = authority.release_start - POSITION_MARGIN - self._handling.pursuit * floor
+            start = authority.release_start - POSITION_MARGIN - _SETTLING * self._handling.pursuit * floor
             self._apply(ceiling, [(start, 0.0), (math.inf, 0.0)], floor=floor)
         if authority.supervised_location < math.inf:
             curve = self._ebi_curve(supervision, authority.supervised_location, 0.0, front)

@@ -17,12 +17,14 @@ from rail_model.units import GRAVITY
 
 _WINDOW: Final = 1.0
 _LEAST_SPEED: Final = 1.0
-_FIRST_DOUBT: Final = np.diag([0.08, 0.2, 0.002]) ** 2
+_FIRST_DOUBT: Final = np.diag([0.12, 0.2, 0.002]) ** 2
 _CHANGE_PER_WINDOW: Final = np.diag([2e-4, 1e-3, 8e-4]) ** 2
 _FADING: Final = np.array([1.0, 1.0, 0.95])
 _CARRIED_DOUBT: Final = np.outer(_FADING, _FADING)
 _NOISE: Final = 0.006
-_BOUNDS: Final = np.array([[0.4, 0.05, -0.3], [2.5, 5.0, 0.3]])
+_OUTLIER: Final = 3.0
+"""In standard deviations."""
+_BOUNDS: Final = np.array([[0.4, 0.05, -0.5], [2.5, 5.0, 0.5]])
 
 
 class LearntTrain:
@@ -89,11 +91,11 @@ class LearntTrain:
     def _update(self, force: float, resistance: float, measured: float) -> None:
         estimate, doubt = self._estimate * _FADING, self._doubt * _CARRIED_DOUBT + _CHANGE_PER_WINDOW
         effects = np.array([force, -resistance, 1.0])
-        spread = doubt @ effects
         surprise = measured - effects @ estimate
-        # An outlier, such as a jump of the odometry, moves the estimate no more than three deviations would.
-        variance = max(effects @ spread + _NOISE**2, surprise**2 / 9)
-        gain = spread / variance
+        if surprise**2 > _OUTLIER**2 * (effects @ doubt @ effects + _NOISE**2):
+            doubt[2, 2] += surprise**2  # no error of mass or resistance explains it, so the disturbance has changed
+        spread = doubt @ effects
+        gain = spread / (effects @ spread + _NOISE**2)
         self._estimate = np.minimum(np.maximum(estimate + gain * surprise, _BOUNDS[0]), _BOUNDS[1])
         self._doubt = doubt - gain[:, None] * spread
         lightness, self._drag, self._disturbance = self._estimate.tolist()

@@ -6,18 +6,20 @@ brake and stops are set aside before planning, and added to the planned times af
 
 import math
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from enum import Enum, auto
+from itertools import pairwise
 from typing import Final, NamedTuple
 
 import numpy as np
 
 from ato_ob.course import Goal
 from ato_ob.driving.envelope import Envelope
-from ato_ob.driving.handling import BRAKE_FORCE_SHARE, RELEASED, Handling
+from ato_ob.driving.handling import BRAKE_FORCE_SHARE, RELEASED, Handling, coupler_limit
 from ato_ob.planner import Outcome, Plan, PlanningError, Task, Vehicle, Waypoint, plan_run
 from ato_ob.planner.model import Floats
-from rail_model.train import BrakeControl
+from rail_model.profile import Section
+from rail_model.train import BrakeControl, Train
 
 CROSSING_WAIT: Final = 3.0
 """How long the train stands before an unprotected level crossing."""
@@ -27,6 +29,7 @@ COASTING: Final = 0.012
 _EASING: Final = 0.25
 """What is lost by easing into the braking curve of a stop."""
 _INSIDE_WINDOW: Final = 0.5
+_COUPLER_SPEED_STEP: Final = 1.5
 _SHORTEST_RUN: Final = 0.5
 _FALLBACK_SPACING: Final = 20.0
 
@@ -119,11 +122,17 @@ class Schedule:
         time, end_speed = self._finish(goals)
         in_order = tuple(sorted(waypoints, key=lambda waypoint: waypoint.position))
         task = Task(start, self._end, time, self.departure.speed, end_speed, in_order, lenient=True)
-        road = self._envelope.road(stopping=self._stopping)
-        if exact:
-            return plan_run(road, self._vehicle, task)
-        intervals = min(40 + (self._end - start) / 80, 250)
-        return plan_run(road, self._vehicle, task, intervals=intervals, refinements=0)
+        intervals, refinements = (300, 2) if exact else (min(40 + (self._end - start) / 80, 250), 0)
+
+        def planned(dynamic_limits: Sequence[Section] = ()) -> Plan:
+            road = self._envelope.road(stopping=self._stopping, dynamic_limits=dynamic_limits)
+            return plan_run(road, self._vehicle, task, intervals=intervals, refinements=refinements)
+
+        plan, train = planned(), self._envelope.terrain.train
+        if coupler_limit(train, 0.0) < self._vehicle.dynamic_force:
+            # The planner knows no limit by speed, so it gets those at the speeds of a first plan, by place.
+            return planned(list(_coupler_limits(train, plan)))
+        return plan
 
     def _finish(self, goals: Sequence[Goal]) -> tuple[float, float]:
         """The running time and the final speed. Where no stop is in reach, the pace to the next goal sets them."""
@@ -196,3 +205,12 @@ class Schedule:
         times = np.concatenate(([0.0], np.cumsum(2 * step / (run[1:] + run[:-1]))))
         forces = np.full(len(positions) - 1, vehicle.traction_force)
         return Plan(Outcome.FALLBACK, positions, run, times, forces, math.nan, float(times[-1]))
+
+
+def _coupler_limits(train: Train, plan: Plan) -> Iterator[Section]:
+    """They change in steps at points of the plan."""
+    steps = (plan.speeds[1:] + plan.speeds[:-1]) / 2 // _COUPLER_SPEED_STEP
+    changes = [0, *(np.flatnonzero(np.diff(steps)) + 1).tolist(), len(steps)]
+    for first, last in pairwise(changes):
+        limit = coupler_limit(train, (steps.item(first) + 0.5) * _COUPLER_SPEED_STEP)
+        yield Section(plan.positions.item(first), plan.positions.item(last), limit)

@@ -159,15 +159,30 @@ class Rig:
         a_gradient, gradients = table(braking.a_gradient, "N_LOC_GRADCHANGE", "A_GRADIENT", 0.001)
         to_stop, to_speed, reference = braking.times(), braking.times(1.0), counter(front - self.train.antenna)
         dynamic = {
-            **{"Q_RC": 1, "N_LOC_REF": reference, "N_LOC_EBI": counter(ebi), "M_ADHESION_DRIVER": 1},
+            "Q_RC": 1,
+            "N_LOC_REF": reference,
+            "N_LOC_EBI": counter(ebi),
+            "M_ADHESION_DRIVER": 1,
             **dict.fromkeys(("L_UNCERTAINTY_UNDERREADING", "L_UNCERTAINTY_OVERREADING"), counter(UNDER_READING)),
-            **{"A_GRADIENT": a_gradient, "gradients": gradients, "A_MAXREDADH": NO_UINT16, "adhesion": []},
-            **{"V_MRSP": v_mrsp, "mrsp": mrsp, "V_PERMITTED": v_mrsp},
-            **{"N_LOC_EOALOA": counter(self._eoa), "V_EOALOA": 0, "N_LOC_SVL": counter(self._svl)},
-            **{"T_TRACTION": round(100 * to_stop.t_traction), "T_BEREM": round(100 * to_stop.t_berem)},
-            **{"T_TRACTION_SPEED": round(100 * to_speed.t_traction), "T_BEREM_SPEED": round(100 * to_speed.t_berem)},
-            **{"V_RELEASE_ATO": round(100 * release_speed) or NO_UINT16, "N_LOC_RSM": counter(release_start)},
-            **{"V_EST": round(100 * speed), "V_DELTA0": 0, "A_EST": round(1000 * acceleration)},
+            "A_GRADIENT": a_gradient,
+            "gradients": gradients,
+            "A_MAXREDADH": NO_UINT16,
+            "adhesion": [],
+            "V_MRSP": v_mrsp,
+            "mrsp": mrsp,
+            "V_PERMITTED": v_mrsp,
+            "N_LOC_EOALOA": counter(self._eoa),
+            "V_EOALOA": 0,
+            "N_LOC_SVL": counter(self._svl),
+            "T_TRACTION": round(100 * to_stop.t_traction),
+            "T_BEREM": round(100 * to_stop.t_berem),
+            "T_TRACTION_SPEED": round(100 * to_speed.t_traction),
+            "T_BEREM_SPEED": round(100 * to_speed.t_berem),
+            "V_RELEASE_ATO": round(100 * release_speed) or NO_UINT16,
+            "N_LOC_RSM": counter(release_start),
+            "V_EST": round(100 * speed),
+            "V_DELTA0": 0,
+            "A_EST": round(1000 * acceleration),
         }
         (_, first), *steps = [(round(100 * v), round(1000 * a)) for v, a in braking.a_brake_safe[0][1]]
         speed_steps = [{"V_CHANGE_BRAKE": v, "A_BRAKE_SAFE": a} for v, a in steps]
