@@ -16,7 +16,7 @@ from rail_model.infrastructure import Direction, Track
 from rail_model.network import Network
 from rail_model.path import Path
 from rail_model.profile import Section, StepProfile
-from rail_model.units import KMH
+from rail_model.units import GRAVITY, KMH
 
 __all__ = ["TrackDescription", "authority_reach", "etcs_gradients", "etcs_speed_limits"]
 
@@ -26,6 +26,7 @@ MOST_SECTIONS: Final = 31
 """In one packet, whose 32nd entry ends the profile (SUBSET-040 4.3.2.1 d and f)."""
 
 _WEAKEST_BRAKING: Final = 0.25
+_WEAKEST_BRAKING_DOWNHILL: Final = 0.1
 _LEAD_TIME: Final = 60.0
 _BEYOND_REACH: Final = 2600.0
 """A message also describes the way from the last balise group, and on to the next marker and its overlap."""
@@ -44,9 +45,10 @@ def etcs_gradients(path: Path) -> StepProfile:
     return TrackDescription(path.network, path.direction).gradients
 
 
-def authority_reach(speed: float) -> float:
+def authority_reach(speed: float, gradient: float = 0.0) -> float:
     """How far ahead an authority must end for even a freight train at `speed` to see no braking curve."""
-    return speed * _LEAD_TIME + speed**2 / (2 * _WEAKEST_BRAKING)
+    deceleration = max(_WEAKEST_BRAKING + GRAVITY * min(gradient, 0.0), _WEAKEST_BRAKING_DOWNHILL)
+    return speed * _LEAD_TIME + speed**2 / (2 * deceleration)
 
 
 class TrackDescription:

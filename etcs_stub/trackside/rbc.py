@@ -28,6 +28,7 @@ from rail_model.signalling import SignallingPlan
 
 _LONGEST_QUIET: Final = 20.0
 _VALID_POSITION: Final = 1
+_FREIGHT_CATEGORIES: Final = 0b011
 _STOP_ALREADY_PASSED: Final = 3
 _POSITION_REPORTS: Final = (TrainPacket.POSITION_REPORT, TrainPacket.POSITION_REPORT_TWO_GROUPS)
 
@@ -191,6 +192,7 @@ class Rbc:
         if data := packets.get(TrainPacket.TRAIN_DATA):
             train.length = etcs.to_si("L_TRAIN", data["L_TRAIN"])
             train.top_speed = etcs.to_si("V_MAXTRAIN", data["V_MAXTRAIN"])
+            train.is_freight = bool(data["NC_TRAIN"] & _FREIGHT_CATEGORIES)
             train.notify("train data", Message.TRAIN_DATA_ACKNOWLEDGED, T_TRAIN_ref=message["T_TRAIN"])
             if train.authority:  # new train data may have made the on-board delete it (3.18.3.7)
                 train.authority.repeat()

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Final
 
 from etcs_stub.trackside.authority import Authority, Limit
-from etcs_stub.trackside.blocks import FixedBlocks
+from etcs_stub.trackside.blocks import NEAR_MARKER, FixedBlocks
 from etcs_stub.trackside.interlocking import Interlocking
 from etcs_stub.trackside.line import Line
 from etcs_stub.trackside.location import Location
@@ -128,7 +128,8 @@ class Supervision:
             self._publish(train, authority)
         elif location.front >= authority.renew_at:
             authority.renew()
-        held_by = authority.obstacle if not location.speed else None
+        waits = not location.speed and authority.limit.end - location.front <= NEAR_MARKER
+        held_by = authority.obstacle if waits else None
         if held_by and held_by != train.held_by:
             self._actor.report("authority_limited", train=train.running_number, reason=held_by)
         train.held_by = held_by
@@ -137,7 +138,10 @@ class Supervision:
         """How far the authority must reach for the train to see no braking curve before it can be extended."""
         line = self._lines[location.direction]
         speed = min(train.top_speed, line.description.top_speed)
-        reach = authority_reach(speed) + speed * (REPORT_CYCLE + train.link.round_trip_ms / 1000)
+        # Passenger trains brake well enough for the reach on the level to hold downhill too.
+        ahead = (location.front, location.front + authority_reach(speed))
+        gradient = line.description.gradients.mean(*ahead) if train.is_freight else 0.0
+        reach = authority_reach(speed, gradient) + speed * (REPORT_CYCLE + train.link.round_trip_ms / 1000)
         holes = line.radio_holes.touching(location.front, location.front + reach)
         return max([location.front, *(hole.end for hole in holes)]) + reach
 

@@ -40,6 +40,7 @@ class Train:
     length: float | None = None
     """None until the train data arrive."""
     top_speed: float = math.inf
+    is_freight: bool = False
     mode: Mode = Mode.SB
     level: Level = Level.LEVEL_2
     nid_lrbg: int = UNKNOWN_LRBG

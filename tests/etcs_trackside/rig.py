@@ -228,9 +228,9 @@ class Cab:
         self.say(Message.INITIATE_SESSION)
         self.say(Message.SESSION_ESTABLISHED, {"NID_PACKET": 2, "versions": [{"M_VERSION": 48}]})
 
-    def give_train_data(self):
+    def give_train_data(self, category=4):
         vehicle = {"V_MAXTRAIN": 80, "M_LOADINGGAUGE": 1, "M_AXLELOADCAT": 0, "M_AIRTIGHT": 0, "N_AXLE": 4}
-        data = {"NID_PACKET": 11, "NC_CDTRAIN": 0, "NC_TRAIN": 4, "L_TRAIN": self.length, **vehicle}
+        data = {"NID_PACKET": 11, "NC_CDTRAIN": 0, "NC_TRAIN": category, "L_TRAIN": self.length, **vehicle}
         self.say(Message.TRAIN_DATA, self.position(), {**data, "traction_systems": [], "national_systems": []})
         self.give_number(self.number)
 

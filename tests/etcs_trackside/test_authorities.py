@@ -4,12 +4,16 @@ import pytest
 
 from atolab.importers import load_line
 from protocol.etcs import Message, Mode
+from rail_model.brake_data import LambdaBrakes
+from rail_model.braking import Braking, Target, TargetKind, Track
 from rail_model.engineering import with_default_equipment
 from rail_model.infrastructure import Direction, PointsPosition
 from rail_model.messages.trackside import CancelRoute, EmergencyStop, PointsDetected, SetRoute, SpeedRestriction
 from rail_model.national_values import NationalValues
 from rail_model.path import Path
+from rail_model.profile import StepProfile
 from rail_model.track_description import authority_reach
+from rail_model.units import KMH
 from tests.etcs_trackside.lines import passing_loop, plain_line
 from tests.etcs_trackside.rig import AUTHORITIES, Cab, Rig
 
@@ -45,6 +49,24 @@ def test_on_a_free_line_the_end_stays_out_of_sight_and_no_further(way, first, la
         cab.run_to(1000 * first + sign * 125 * step, stop=False)
         assert reach + 125 <= cab.end - cab.front <= reach + 1200
     assert len([number for number in cab.numbers() if number in AUTHORITIES]) <= 14
+
+
+@pytest.mark.parametrize("gradient", [0, -0.01, -0.02])
+@pytest.mark.parametrize(
+    ("percentage", "position", "category", "speed"), [(65, "freight-g", 2, 100), (135, "passenger-p", 4, 200)]
+)
+def test_a_train_at_line_speed_never_reaches_the_indication_curve(percentage, position, category, speed, gradient):
+    limits, gradients = [{"start": 0, "speed": speed * KMH}], [{"start": 0, "gradient": gradient}]
+    rig = Rig(plain_line(30_000, block=250, speed_limits=limits, gradients=gradients))
+    rig.set_line(4, 119)
+    cab = rig.train(950, length=700)
+    cab.give_train_data(category)
+    brakes = LambdaBrakes(brake_percentage=percentage, position=position)
+    braking = Braking(brakes, 700, track=Track(StepProfile([(0, gradient)])))
+    for goal in range(1000, 3000, 100):
+        cab.run_to(goal, stop=False)
+        indication = braking.curves(Target(TargetKind.SVL, cab.danger_point)).limits(speed * KMH).indication
+        assert cab.front + 5 * speed * KMH < indication
 
 
 def test_the_description_is_rounded_to_the_safe_side():
@@ -257,6 +279,7 @@ def test_an_authority_reaches_across_a_radio_hole_and_never_ends_in_it():
     rig = Rig(plain_line(radio_holes=[{"start": 2500, "end": 5980}]))
     cab = rig.train(950)
     rig.set_line(1, 6)
+    cab.run_to(1950)
     assert cab.end == 2000
     assert [event.details["reason"] for event in rig.events if event.kind == "authority_limited"][-1] == (
         "no route is locked from marker U6, and it may not end in the radio hole before"
