@@ -26,12 +26,14 @@ class Adviser:
         self._steps = _steps(schedule)
         self._ends = [step.end for step in self._steps[:-1]]
 
-    def at(self, front: float, highest: float) -> Advice:
-        """`highest` is the speed that the driver may not exceed here."""
+    def at(self, front: float, present: float, permitted: float) -> Advice:
+        """Unlike the ATO, a driver has to keep to the permitted speed of ETCS on a braking curve too."""
         index = bisect_right(self._ends, front)
         end, speed = self._steps[index]
         distance = end - front if index < len(self._ends) else None
-        return Advice(None, True, distance) if speed is None else Advice(min(speed, highest), False, distance)
+        if speed is None and present <= permitted:
+            return Advice(None, True, distance)
+        return Advice(permitted if speed is None else min(speed, permitted), False, distance)
 
 
 def _steps(schedule: Schedule) -> list[_Step]:

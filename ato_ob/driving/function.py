@@ -27,6 +27,8 @@ _WORTH_STARTING: Final = 0.5
 _WORTH_MOVING_UP: Final = 10.0
 """Towards an end of authority."""
 _SAME_DEPARTURE: Final = 5.0
+_SAME_EFFORT, _SAME_AIR_BRAKE = 0.15, 0.04
+"""Shares by which the train's feedback may lag behind the demand."""
 _DRIVING: Final = (Duty.DRIVE, Duty.DRIVE_WITHOUT_TRACTION)
 
 
@@ -69,12 +71,9 @@ class DrivingFunction:
         goals, leg, self._due_ms = tuple(goals[: stop + 1]), self._leg, 0
         if course is None:
             self._leg = None
-        elif leg is None:
-            self._leg = Leg(Terrain(course, self._train), goals, self._report)
-        else:
-            self._leg = leg.revised(
-                leg.terrain if course is leg.terrain.course else Terrain(course, self._train), goals
-            )
+            return
+        terrain = leg.terrain if leg and course is leg.terrain.course else Terrain(course, self._train)
+        self._leg = leg.revised(terrain, goals) if leg else Leg(terrain, goals, self._report)
 
     def step(self, now_ms: int, location: Location | None, duty: Duty) -> Mapping[str, int]:
         """Run one 50 ms cycle, and return the traction and brake fields of SUBSET-139 packet 31.
@@ -85,7 +84,7 @@ class DrivingFunction:
         """
         at_rest = self.at_rest
         if now_ms >= self._due_ms or duty is not self._duty or at_rest != self._stood:
-            self._observe(now_ms, location)
+            self._observe(now_ms, location, duty)
             self._duty, self._stood = duty, at_rest
             leg = self._current_leg()
             if leg:
@@ -120,12 +119,12 @@ class DrivingFunction:
 
     def advice(self) -> Advice | None:
         """What a driver should do now (7.11), or None while there is no plan."""
-        leg, front = self._leg, self._motion.position
+        leg = self._leg
         if leg is None or leg.schedule is None or self._location is None:
             return None
         if self._adviser is None or self._adviser.schedule is not leg.schedule:
             self._adviser = Adviser(leg.schedule)
-        return self._adviser.at(front, self._etcs.permitted_speed)
+        return self._adviser.at(self._motion.position, self._etcs.speed, self._etcs.permitted_speed)
 
     def can_stop_at(self, position: float) -> bool:
         """Whether normal braking still brings the front to rest at a journey position (7.3.1.2)."""
@@ -139,7 +138,7 @@ class DrivingFunction:
         work = handling.deceleration * (position - front)
         if leg:
             work = leg.envelope.towards(leg.envelope.halt_at(position), front)
-        return speed <= 0 or speed * speed / 2 <= work / DECELERATION_SHARE + 0.5
+        return max(speed, 0.0) ** 2 / 2 <= work / DECELERATION_SHARE + CREEP_SPEED**2 / 2
 
     @property
     def may_move(self) -> bool:
@@ -162,12 +161,14 @@ class DrivingFunction:
         gravity = self._motion.learnt.gravity(self._motion.slope)
         return self.at_rest and not self._starting and self._controller.commands.is_held(gravity)
 
-    def _observe(self, now_ms: int, location: Location | None) -> None:
+    def _observe(self, now_ms: int, location: Location | None, duty: Duty) -> None:
         etcs, motion = self._etcs, self._motion
         duration = 0.0 if self._updated_ms is None else (now_ms - self._updated_ms) / 1000
         self._updated_ms, self._location = now_ms, location
         motion.terrain = self._leg.terrain if self._leg and location else None
-        self._authority = location and etcs.authority(location)
+        authority = etcs.authority(location) if location else None
+        if authority or duty is not Duty.DRIVE_WITHOUT_TRACTION:  # a disengaging ATO keeps the last one (9.8.1.2)
+            self._authority = authority
         speed = 0.0 if self.at_rest else etcs.speed * self._scale
         position, measured_ms = (location.position, location.time_ms) if location else (0.0, etcs.received_ms)
         motion.update(duration, position, speed, (now_ms - measured_ms) / 1000, forces_known=self._forces_are_known())
@@ -182,10 +183,11 @@ class DrivingFunction:
         effort, air_brake = vehicle.effort, vehicle.air_brake
         if effort is None or vehicle.fast["M_RST_SlipSlide"] or self._etcs.rolls_back:
             return False
+        tolerance = _SAME_AIR_BRAKE * self._train.friction_brake.max_force
         return (
             vehicle.confirms(BrakeStatus.EMERGENCY_BRAKE_RELEASED)
-            and (self._duty is Duty.ADVISE or abs(effort - self._controller.commands.effort) < 0.15)
-            and (air_brake is None or abs(air_brake - response.air_brake) < 0.04 * self._train.friction_brake.max_force)
+            and (self._duty is Duty.ADVISE or abs(effort - self._controller.commands.effort) < _SAME_EFFORT)
+            and (air_brake is None or abs(air_brake - response.air_brake) < tolerance)
         )
 
     def _current_leg(self) -> Leg | None:
@@ -221,7 +223,7 @@ class DrivingFunction:
             restraint = Restraint(self._acceleration_short_of_ebi(self._location, self._authority), duty is Duty.DRIVE)
             controller.run(now_ms, leg, self._plan(now_ms, leg), restraint)
         else:
-            controller.brake(now_ms, fully=duty is Duty.FULL_SERVICE_BRAKE)
+            controller.brake(now_ms, fully=duty is Duty.FULL_SERVICE_BRAKE or self._etcs.rolls_back)
 
     def _plan(self, now_ms: int, leg: Leg) -> Schedule:
         if leg.schedule and now_ms < self._plan_check_ms:

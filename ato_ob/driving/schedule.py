@@ -77,8 +77,9 @@ class Schedule:
         self._end = max(envelope.stop.aim, departure.position + _SHORTEST_RUN)
         self._crossings = [x for x in crossings if departure.position + _SHORTEST_RUN < x < self._end - _SHORTEST_RUN]
         try:
-            plan = self._plan(goals, exact)
-            if plan.outcome is Outcome.FALLBACK:
+            there = envelope.stop.aim < self._end  # or past it, which leaves nothing to plan
+            plan = self._along_the_envelope() if there else self._plan(goals, exact)
+            if plan.outcome is Outcome.FALLBACK and not there:
                 self.failure = "the solver did not converge"
         except PlanningError as error:
             plan, self.failure = self._along_the_envelope(), str(error)

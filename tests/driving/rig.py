@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ato_ob.course import Goal
 from ato_ob.driving import DrivingFunction, Duty, Location
+from ato_ob.links import wrapped
 from atolab.running_times import course_along
 from protocol.ss130.codes import NO_INT32, NO_UINT16
 from protocol.ss139 import AtoState
@@ -62,6 +63,8 @@ class Rig:
         self.friction = lambda position: 0.25
         self.tamper = lambda status: status
         self.located = True
+        self.counter_at_0 = 0
+        self.tamper_etcs = lambda dynamic: dynamic
         self.fields = {}
         self._surroundings = Surroundings(self.path, train.length)
         self._surroundings.move_to(start)
@@ -149,7 +152,7 @@ class Rig:
             self.overspeeds.append((front, speed))
 
         def counter(position):
-            return NO_INT32 if position == math.inf else round(100 * position)
+            return NO_INT32 if position == math.inf else wrapped(self.counter_at_0 + round(100 * position))
 
         def table(profile, where, name, unit):
             first, *rest = profile.sections(front, max(self._svl, front + 1))
@@ -163,7 +166,7 @@ class Rig:
             "N_LOC_REF": reference,
             "N_LOC_EBI": counter(ebi),
             "M_ADHESION_DRIVER": 1,
-            **dict.fromkeys(("L_UNCERTAINTY_UNDERREADING", "L_UNCERTAINTY_OVERREADING"), counter(UNDER_READING)),
+            **dict.fromkeys(("L_UNCERTAINTY_UNDERREADING", "L_UNCERTAINTY_OVERREADING"), round(100 * UNDER_READING)),
             "A_GRADIENT": a_gradient,
             "gradients": gradients,
             "A_MAXREDADH": NO_UINT16,
@@ -186,6 +189,6 @@ class Rig:
         }
         (_, first), *steps = [(round(100 * v), round(1000 * a)) for v, a in braking.a_brake_safe[0][1]]
         speed_steps = [{"V_CHANGE_BRAKE": v, "A_BRAKE_SAFE": a} for v, a in steps]
-        self.ato.take_etcs(self.now_ms, 6, dynamic)
+        self.ato.take_etcs(self.now_ms, 6, self.tamper_etcs(dynamic))
         self.ato.take_etcs(self.now_ms, 11, {"A_BRAKE_SAFE": first, "speed_steps": speed_steps, "model_changes": []})
         self._location = Location(self.now_ms, front, reference, 0.01 / scale)

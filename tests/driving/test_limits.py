@@ -6,6 +6,7 @@ from ato_ob.course import AdhesionArea, SpeedLimit
 from ato_ob.driving import Duty
 from ato_ob.driving.terrain import FRICTION
 from benchmarks.trains import FREIGHT, UNIT
+from protocol.ss130.codes import NO_INT32, NO_UINT16
 from rail_model.forces import Adhesion
 from rail_model.profile import Section
 from rail_model.units import KMH
@@ -114,3 +115,43 @@ def test_stops_at_the_end_of_the_course():
     assert rig.ato.arrival_estimates(rig.now_ms) == []
     rig.drive(goal)
     assert rig.front == pytest.approx(900, abs=0.25)
+
+
+def test_reaches_a_limit_of_authority_at_its_speed():
+    rig = Rig(UNIT, line())
+    rig.tamper_etcs = lambda dynamic: dynamic | {"N_LOC_EOALOA": 120_000, "V_EOALOA": 1000, "N_LOC_SVL": NO_INT32}
+    rig.drive(rig.goal(1500, 0))
+    assert 9.5 < rig.passing(1200).speed <= 10
+    assert rig.front == pytest.approx(1500, abs=0.25)
+
+
+def test_brakes_earlier_for_an_end_of_authority_where_etcs_counts_on_less_adhesion():
+    def speed_before_the_end(a_maxredadh):
+        rig = Rig(UNIT, line())
+        rig.authorise(eoa=1500, overlap=20)
+        rig.tamper_etcs = lambda dynamic: dynamic | {"A_MAXREDADH": a_maxredadh}
+        rig.drive(rig.goal(3000, 0))
+        return rig.passing(1220).speed
+
+    assert speed_before_the_end(300) < (2 * 0.3 * 300) ** 0.5 < speed_before_the_end(NO_UINT16)
+
+
+def test_the_position_counter_may_wrap_on_the_way():
+    rig = Rig(UNIT, line())
+    rig.counter_at_0 = 2**31 - 50_000
+    rig.authorise(eoa=1000)
+    rig.drive(rig.goal(2000, 0))
+    assert rig.front == pytest.approx(990, abs=0.25)
+
+
+def test_a_disengaging_ato_keeps_its_last_authority_and_an_engaged_one_brakes_without():
+    def speed_lost(duty):
+        rig = Rig(UNIT, line())
+        rig.ato.set_journey(rig.course, [rig.goal(5000, 0)])
+        rig.run(Duty.DRIVE, 30)
+        rig.tamper_etcs, speed = lambda dynamic: dynamic | {"V_MRSP": NO_UINT16}, rig.dynamics.speed
+        rig.run(duty, 5)
+        return speed - rig.dynamics.speed
+
+    assert speed_lost(Duty.DRIVE_WITHOUT_TRACTION) < 0.1
+    assert speed_lost(Duty.DRIVE) > 1

@@ -143,6 +143,25 @@ def test_advice_is_to_speed_up_then_coast_then_stop():
     assert rig.ato.advice() == (0.0, False, None)
 
 
+def test_a_driver_above_the_permitted_speed_is_not_advised_to_coast():
+    rig = Rig(UNIT, line())
+    rig.ato.set_journey(rig.course, [rig.goal(3000, 220)])
+    rig.run(Duty.DRIVE, 100)
+    assert rig.ato.advice().coast
+    rig.tamper_etcs = lambda dynamic: dynamic | {"V_PERMITTED": 1000}
+    rig.run(Duty.ADVISE, 1)
+    assert rig.ato.advice()[:2] == (10.0, False)
+
+
+@pytest.mark.parametrize("stop", [0.3, -5, -900])
+def test_a_stop_at_or_behind_the_train_is_no_failure_to_plan(stop):
+    rig = Rig(UNIT, line())
+    rig.ato.set_journey(rig.course, [rig.goal(stop, 0)])
+    rig.run(Duty.DRIVE, 2)
+    assert len(rig.ato.arrival_estimates(rig.now_ms)) == 1
+    assert (rig.front, rig.events) == (0, [])
+
+
 def test_importing_the_on_board_does_not_load_the_compiler():
     check = "import sys, ato_ob; sys.exit('numba' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", check], check=False).returncode == 0
