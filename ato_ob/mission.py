@@ -56,13 +56,16 @@ class Mission:
             progress.length = train.length
         progress.follow(now_ms, route, front, self.can_stop_at)
         if front is None:
-            self.front = self.rear = None
+            self.lose_position()
             return None
         progress.advance(front, self._etcs.speed, stopped_ms)
         self.front, self.rear = front if route.covers(front) else None, front - progress.length
         if train and self._surveyed != (route, progress.revision, train):
             self._survey(route, train, self.rear)
         return self.store.leave_behind(self.rear, progress.passed_up_to)
+
+    def lose_position(self) -> None:
+        self.front = self.rear = None
 
     def brief_driving_function(self) -> None:
         """Tell it what lies ahead, if that has changed."""

@@ -67,7 +67,9 @@ class Operation:
             self._stopped_ms = None
         elif self._stopped_ms is None:
             self._stopped_ms = now_ms
-        if self.state is not FA:
+        if self.state is FA:
+            self.mission.lose_position()  # or status reports would repeat the last one for ever
+        else:
             self._follow_running_number(now_ms)
             self._follow_journey(now_ms)
         conditions = self._change_state(now_ms)

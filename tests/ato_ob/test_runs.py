@@ -69,12 +69,12 @@ class Run:
         return self
 
 
-def at(position, action, after=0, **details):
-    return {"when": {"train": "12", "passes": position}, "after": after, "do": {"action": action, **details}}
+def at(place, action, after=0, **details):
+    return {"when": {"train": "12", "passes": place}, "after": after, "do": {"action": action, **details}}
 
 
-def order(position, action, after=0, **details):
-    return at(position, action, after, train="12", **details)
+def order(place, action, after=0, **details):
+    return at(place, action, after, train="12", **details)
 
 
 @BOTH_PROFILES

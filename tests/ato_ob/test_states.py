@@ -6,7 +6,7 @@ import pytest
 from ato_ob import states
 from ato_ob.driving import Duty
 from protocol.common import AtoState
-from protocol.ss126 import ConstraintType
+from protocol.ss126 import UNDEFINED_ID, ConstraintType
 from protocol.ss130 import AtoStatus, Mode
 from protocol.ss139 import DirectionController, Lever
 from tests.ato_ob.profiles import call, constraint, entry, stops
@@ -183,6 +183,7 @@ def test_a_silent_neighbour_is_a_failure_until_power_off(engaged, packet, timeou
     assert (engaged.ts.report["M_ATO_State"], engaged.sent[0][-1]["Q_AD_MODE_REQUEST"]) == (AtoState.FA, 0)
     engaged.silent.clear()
     assert (engaged.run(6).state, engaged.display["Q_WARNINGSOUND"]) == ("FA", 0)
+    assert (engaged.ts.report["position"]["NID_SP"], engaged.ts.report["estimates"]) == (UNDEFINED_ID, [])
     engaged.switch(on=False)
     assert (engaged.transition, engaged.ato.deadline_ms) == (("FA", "12", "NP"), None)
     engaged.switch(on=True)

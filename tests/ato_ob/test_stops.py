@@ -197,3 +197,14 @@ def test_advice_is_for_driving_by_hand_outside_a_das_inhibition_zone(rig):
     rig.driving.advised = Advice(None, True, None)
     assert (rig.go_to(820).state, advice()) == ("RE", (ss130.NO_UINT16, 1, ss130.NO_UINT32))
     assert (rig.press("engage").state, advice()) == ("EG", none)
+
+
+def test_running_above_10_kmh_ends_the_dwell_time(rig):
+    rig.front = 291.0
+    assert rig.run(2).go_to(295, speed=3, stop=True).state == "RE"
+
+
+def test_doors_that_the_driver_has_closed_stay_closed(engaged):
+    engaged.go_to(1300, stop=True).doors_closed = False
+    engaged.run(1).doors_closed = True
+    assert (engaged.run(1).door_commands, engaged.display["Q_DOORINFO"]) == (set(), DoorInfo.CLOSED)
