@@ -1,7 +1,7 @@
 """Reads what the ETCS on-board tells the ATO: SUBSET-130 packets 5, 6 and 11."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Final
 
 from ato_ob.driving.authority import POSITION_MARGIN, Authority, EmergencyBrake, Supervision
@@ -17,6 +17,7 @@ MILLI: Final = 0.001
 _SAME_PLACE, _SAME_SPEED = 300, 8
 """In cm and cm/s. A release speed calculated on board creeps, and the margins cover this much."""
 _SAME_MAPPING: Final = 10.0
+_FAR_BEHIND: Final = 1e4
 _DRIFT: Final = 5.0
 """What odometry may add to the confidence interval before the next balise."""
 _SUPERVISED_BY: Final = ("N_LOC_EOALOA", "V_EOALOA", "N_LOC_SVL", "V_MRSP", "mrsp", "A_MAXREDADH", "adhesion")
@@ -114,15 +115,18 @@ class EtcsView:
     def _read(self, place: Placing, front: float) -> Authority:
         packet, decelerations = self._dynamic, self._decelerations
 
-        def profile(first: str, key: str, start: str, unit: float, ends: int, none: int = -1) -> StepProfile:
-            steps = [(front - 1e4, packet[first])]
-            steps += [(place(item[start]), item[first]) for item in packet[key] if item[first] != ends]
-            return StepProfile((x, math.inf if raw == none else raw * unit) for x, raw in steps)
+        def profile(name: str, changes: str, start: str, unit: float, special: Mapping[int, float]) -> StepProfile:
+            steps = [
+                (front - _FAR_BEHIND, packet[name]),
+                *((place(item[start]), item[name]) for item in packet[changes]),
+            ]
+            return StepProfile((position, special.get(raw, raw * unit)) for position, raw in steps)
 
-        speeds = profile("V_MRSP", "mrsp", "N_LOC_MRSP", CENTI, NO_UINT16)
-        adhesion = profile("A_MAXREDADH", "adhesion", "N_LOC_ADHCHANGE", MILLI, END_OF_ADHESION_PROFILE, NO_UINT16)
-        known = packet["A_GRADIENT"] != NO_INT16
-        gradient = profile("A_GRADIENT", "gradients", "N_LOC_GRADCHANGE", MILLI, NO_INT16, NO_INT16) if known else None
+        # Beyond its end a profile restricts nothing, and ETCS takes the track as level (SUBSET-026 3.13.4.1.3).
+        speeds = profile("V_MRSP", "mrsp", "N_LOC_MRSP", CENTI, {NO_UINT16: math.inf})
+        unlimited = dict.fromkeys((END_OF_ADHESION_PROFILE, NO_UINT16), math.inf)
+        adhesion = profile("A_MAXREDADH", "adhesion", "N_LOC_ADHCHANGE", MILLI, unlimited)
+        gradient = profile("A_GRADIENT", "gradients", "N_LOC_GRADCHANGE", MILLI, {NO_INT16: 0.0})
         models = [(-math.inf, _brake_model(decelerations))]
         models += [(place(item["N_LOC_SEBDM_CHANGE"]), _brake_model(item)) for item in decelerations["model_changes"]]
 

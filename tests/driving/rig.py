@@ -159,6 +159,7 @@ class Rig:
             return round(first.value / unit), [{where: counter(x), name: round(value / unit)} for x, _, value in rest]
 
         v_mrsp, mrsp = table(self._mrsp, "N_LOC_MRSP", "V_MRSP", 0.01)
+        mrsp.append({"N_LOC_MRSP": counter(self._svl), "V_MRSP": NO_UINT16})
         a_gradient, gradients = table(braking.a_gradient, "N_LOC_GRADCHANGE", "A_GRADIENT", 0.001)
         to_stop, to_speed, reference = braking.times(), braking.times(1.0), counter(front - self.train.antenna)
         dynamic = {

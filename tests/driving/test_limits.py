@@ -45,6 +45,15 @@ def test_obeys_and_plans_for_a_restriction_that_only_etcs_knows():
     assert rig.now == pytest.approx(goal.latest_ms / 1000, abs=1)
 
 
+def test_the_last_limit_of_an_authority_is_not_taken_to_hold_beyond_it():
+    rig = Rig(UNIT, line([(0, 100), (500, 40), (1000, 100)]))
+    rig.authorise(eoa=700)
+    goal = rig.goal(5000, 330)
+    rig.ato.set_journey(rig.course, [goal])
+    rig.run(Duty.HOLD, 1)
+    assert rig.ato.arrival_estimates(rig.now_ms) == [pytest.approx(goal.latest_ms, abs=100)]
+
+
 @BOTH
 def test_waits_short_of_an_end_of_authority_and_goes_on_when_it_is_extended(train):
     rig = Rig(train, line())
