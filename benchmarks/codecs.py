@@ -5,9 +5,9 @@
 The packets are those of the vector files (`kind`, `hex`, and optionally `version` and `profile` on each line), or
 else a seeded random one of every packet. Two baselines take the same packets in the same run:
 
-- plain construct: a flat `BitStruct` of just the fields that the packet has, with no condition, list or check,
-  which is the least that construct can be asked to do;
-- declarations: our construct declarations, which do all that the generated code does.
+- declarations: plain construct on our declarations, which gives the same values and refuses the same faults;
+- flat BitStruct: just the fields that the one packet has, with no condition, list or check, which is the least that
+  construct can be asked to do.
 """
 
 import argparse
@@ -28,8 +28,8 @@ from protocol import KINDS, Codec, Value, codec
 from protocol.declare import OneOf
 from protocol.sampling import random_value
 
-ROUNDS = 15
-SHORTEST_ROUND_S = 0.02
+ROUNDS = 40
+SHORTEST_ROUND_S = 0.004
 CYCLIC = {"ss130": (0, 1, 5, 6, 7, 11), "ss139": (31, 32, 33)}
 
 Calls = Sequence[tuple[Callable[[Any], object], object]]
@@ -66,23 +66,22 @@ def flat_construct(sample: Sample) -> tuple[Any, dict[str, int]]:
     return layout, {f"f{index}": field.raw for index, field in enumerate(fields)}
 
 
-def compare(name: str, samples: Sequence[Sample]) -> Iterator[list[object]]:
+def measure(samples: Sequence[Sample]) -> list[float]:
+    """Our seconds and those of the two baselines, to decode and then to encode."""
     flat = [flat_construct(sample) for sample in samples]
-    directions = {
-        "decode": best_times(
-            [(sample.codec.decode, sample.data) for sample in samples],
-            [(layout.parse, layout.build(values)) for layout, values in flat],
-            [(sample.codec.reference_decode, sample.data) for sample in samples],
-        ),
-        "encode": best_times(
-            [(sample.codec.encode, sample.value) for sample in samples],
-            [(layout.build, values) for layout, values in flat],
-            [(sample.codec.reference_encode, sample.value) for sample in samples],
-        ),
-    }
-    for direction, (ours, plain, declared) in directions.items():
-        each = f"{ours / len(samples) * 1e6:.1f}"
-        yield [name, len(samples), direction, each, f"{plain / ours:.1f}", f"{declared / ours:.1f}"]
+    return best_times(
+        [(sample.codec.decode, sample.data) for sample in samples],
+        [(layout.parse, layout.build(values)) for layout, values in flat],
+        [(sample.codec.reference_decode, sample.data) for sample in samples],
+        [(sample.codec.encode, sample.value) for sample in samples],
+        [(layout.build, values) for layout, values in flat],
+        [(sample.codec.reference_encode, sample.value) for sample in samples],
+    )
+
+
+def ratios(name: str, count: int, seconds: Sequence[float]) -> Iterator[list[object]]:
+    for direction, (ours, flat, declared) in (("decode", seconds[:3]), ("encode", seconds[3:])):
+        yield [name, count, direction, f"{ours / count * 1e6:.1f}", f"{declared / ours:.1f}", f"{flat / ours:.1f}"]
 
 
 def from_vectors(path: Path) -> list[Sample]:
@@ -144,11 +143,14 @@ def main() -> None:
     parser.add_argument("vectors", nargs="*", type=Path)
     groups = {path.name: from_vectors(path) for path in parser.parse_args().vectors}
     groups = groups or {kind: drawn(kind) for kind in KINDS if type(codec(kind)) is Codec}
-    groups["all of these"] = [sample for samples in groups.values() for sample in samples]
-    groups["cyclic on-board packets"] = [sample for kind in CYCLIC for sample in drawn(kind, CYCLIC[kind])]
+    seconds = {name: measure(samples) for name, samples in groups.items()}
+    cyclic = [sample for kind in CYCLIC for sample in drawn(kind, CYCLIC[kind])]
 
-    headers = ["packets", "count", "", "µs each", "× plain construct", "× declarations"]
-    rows = (row for name, samples in groups.items() for row in compare(name, samples))
+    headers = ["packets", "count", "", "µs each", "× declarations", "× flat BitStruct"]
+    rows = [row for name, samples in groups.items() for row in ratios(name, len(samples), seconds[name])]
+    totals = [sum(column) for column in zip(*seconds.values(), strict=True)]
+    rows += ratios("all of these", sum(map(len, groups.values())), totals)
+    rows += ratios("cyclic on-board packets", len(cyclic), measure(cyclic))
     print(format_table(headers, rows, text_columns=(0, 2)), end="\n\n")
     print(
         format_table(["journey profile: segments", "bytes", "decode ns/byte", "encode ns/byte"], scaling()), end="\n\n"

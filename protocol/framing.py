@@ -4,6 +4,7 @@ Provisional: SUBSET-148 and -143 define this for ATO, and their texts were not a
 SUBSET-098 as two implementations of ETCS have it; SUBSET-037-3 6.3.2 puts it under ATO too.
 """
 
+from collections.abc import Iterator
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -19,6 +20,7 @@ class AleType(IntEnum):
     DISCONNECT = 4
 
 
+_ALE_CRC = CrcAlgorithm(16, 0x1021, 0xFFFF, reflected=False, final_xor=0)
 ALE_HEADER_BYTES = 10
 ALE_HEADER = Codec(
     "ale",
@@ -31,9 +33,17 @@ ALE_HEADER = Codec(
         Variable("SEQUENCE", 16, "Counts frames from 0"),
         Variable("LINK", 8, "Normal or redundant link", special={1: "normal"}, default=1),
         Variable("TYPE", 8, "Kind of frame", codes=AleType),
-        Crc(Variable("CRC", 16, "CRC of the header"), CrcAlgorithm(16, 0x1021, 0xFFFF, reflected=False, final_xor=0)),
+        Crc(Variable("CRC", 16, "CRC of the header"), _ALE_CRC),
     ),
 )
+
+
+def ale_openings(data: bytes) -> Iterator[int]:
+    """Where an ALE header may begin: its CRC holds, or the data ends too soon to tell."""
+    for start in range(len(data)):
+        header = data[start : start + ALE_HEADER_BYTES]
+        if len(header) < ALE_HEADER_BYTES or not _ALE_CRC.compute(header):  # with its CRC, a header leaves 0
+            yield start
 
 
 class Framing(NamedTuple):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from atolab.captures.files import Frame
 from protocol import PacketError
-from protocol.framing import Framing
+from protocol.framing import Framing, ale_openings
 
 MOST_WAITING_BYTES = 2**22
 """With more than this behind a gap, the missing segment is given up."""
@@ -149,7 +149,7 @@ class Deframer:
     def _find_step(self) -> bool:
         anywhere = self._framing.name == "ale"
         undecided = []
-        for start in range(len(self._buffer)) if anywhere else self._candidates:
+        for start in ale_openings(bytes(self._buffer)) if anywhere else self._candidates:
             with suppress(PacketError):
                 frame = self._frame_at(start)
                 if frame is None:

@@ -7,6 +7,7 @@ from atolab.packets.lines import Line, failure
 from atolab.terminal import printable
 from protocol import KINDS, Codec, Field, Listing, PacketError, Value, codec
 from protocol.declare import OneOf
+from protocol.framing import ALE_HEADER, AleType
 
 _HEADERS = ("bit", "width", "field", "raw", "meaning")
 _WIDEST_RAW = 10
@@ -26,6 +27,8 @@ def report(codec: Codec, data: bytes, listing: Listing, *, lenient: bool) -> Lin
 
 def title(codec: Codec, value: Value) -> str:
     """What a decoded packet is called, and which packets it carries."""
+    if codec is ALE_HEADER:
+        return AleType(value["TYPE"]).name.replace("_", " ").capitalize()
     layout = codec.layout
     packet = layout.select(value.get(layout.selector.name, -1)) if isinstance(layout, OneOf) else layout
     carried = ", ".join(str(inner["NID_PACKET"]) for inner in value.get("packets", ()))

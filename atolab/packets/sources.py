@@ -59,7 +59,8 @@ def opened(argument: str) -> Iterator[tuple[bytes, IO[bytes]]]:
 
 def _peeked(stream: IO[bytes] | gzip.GzipFile) -> tuple[bytes, IO[bytes]]:
     opening = stream.read(_OPENING_BYTES)
-    return opening, io.BufferedReader(_Replay(opening, stream))
+    ended = len(opening) < _OPENING_BYTES  # a terminal tells that only once
+    return opening, io.BytesIO(opening) if ended else io.BufferedReader(_Replay(opening, stream))
 
 
 def read_limited(stream: IO[bytes]) -> bytes:

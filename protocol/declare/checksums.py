@@ -1,11 +1,13 @@
 """CRC algorithms, by their usual parameters."""
 
+import binascii
 import zlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
 _CRC32_POLYNOMIAL = 0x04C11DB7
+_CCITT_POLYNOMIAL = 0x1021
 _ONES = 0xFFFFFFFF
 
 
@@ -28,9 +30,11 @@ class CrcAlgorithm:
 
     @cached_property
     def compute(self) -> Callable[[bytes], int]:
-        """The function from bytes to their CRC: zlib's wherever the polynomial allows."""
+        """The function from bytes to their CRC: the standard library's wherever the polynomial allows."""
         if self == CrcAlgorithm():
             return zlib.crc32
+        if (self.bits, self.polynomial, self.reflected) == (16, _CCITT_POLYNOMIAL, False):
+            return lambda data: binascii.crc_hqx(data, self.initial) ^ self.final_xor
         if (self.bits, self.polynomial) != (32, _CRC32_POLYNOMIAL):
             return self.by_table
         start, final_xor = _mirrored(self.initial, 32) ^ _ONES, self.final_xor ^ _ONES

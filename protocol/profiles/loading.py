@@ -6,8 +6,9 @@ from functools import lru_cache
 from pathlib import Path
 
 from protocol.coding import Codec
-from protocol.declare import Constant, Crc, Layout, Node, Packet, Variable, walk
+from protocol.declare import Constant, Crc, Layout, Node, OneOf, Packet, Variable, walk
 from protocol.errors import LayoutError
+from protocol.etcs.versions import version_number
 from protocol.fast.decoding import nested_decoder
 from protocol.profiles.editing import steps
 from protocol.profiles.model import Correction, ProfileFile, parse_profile
@@ -33,7 +34,7 @@ def _corrected(kind: str, version: str | None, name: str, content: bytes) -> Cod
     corrections = [
         (f"{name}, correction {index + 1}", correction)
         for index, correction in enumerate(_verified(name, content).correction)
-        if kind in correction.kind and (correction.etcs_version is None or version in correction.etcs_version)
+        if kind in correction.kind and (not correction.etcs_version or version in (None, *correction.etcs_version))
     ]
     bases = {correction.base for _, correction in corrections} - {None}
     if len(bases) > 1:
@@ -41,8 +42,22 @@ def _corrected(kind: str, version: str | None, name: str, content: bytes) -> Cod
     base = codec(kind, version=version, profile=next(iter(bases), None))
     layout = base.layout
     for place, correction in corrections:
-        layout = _applied(correction, place, layout, set())
+        if version is None and correction.etcs_version and isinstance(layout, OneOf):
+            layout = _applied_by_stated_version(correction, place, layout)
+        else:
+            layout = _applied(correction, place, layout, set())
     return base.with_layout(layout, profile=name)
+
+
+def _applied_by_stated_version(correction: Correction, place: str, layout: OneOf) -> OneOf:
+    """For telegrams, whose M_VERSION chooses their layout."""
+    numbers = set(map(version_number, correction.etcs_version or ()))
+    corrected = {
+        packet: _applied(correction, place, packet, set()) if packet.number in numbers else packet
+        for packet in layout.children
+    }
+    packets = {number: corrected[packet] for number, packet in layout.packets.items()}
+    return layout.copy_with(packets=packets, unknown=layout.unknown and corrected[layout.unknown])
 
 
 @lru_cache(maxsize=16)

@@ -94,6 +94,8 @@ def assert_equal_fields(samples, dissected):
             if meaning is not None and (found := re.fullmatch(rf"{name}: {re.escape(shown)} \((.*)\)", line)):
                 assert found[1] == meaning, name
                 worded += 1
+            elif meaning and chosen.kind.startswith("ss1"):
+                assert "_ITER" in name  # our listing names the list beside its count
     assert worded > len(samples)
 
 

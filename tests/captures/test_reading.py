@@ -65,6 +65,7 @@ def test_both_directions_and_a_second_connection(atolab, tmp_path):
     assert [(each["frame"], each["kind"]) for each in found] == [(3, "ale"), (4, "ss126"), (5, "ss126"), (7, "ss126")]
     assert [bytes.fromhex(each["hex"]) for each in found[1:]] == [sent[1], sent[0], sent[2]]
     assert (found[1]["source"], found[1]["time_s"]) == ("192.0.2.2:7914", 1_700_000_000.75)
+    assert atolab("decode", tmp_path / "two.pcap").out.splitlines()[0].endswith("Connect request")
 
 
 @pytest.mark.parametrize("kind", ["ss126", "ss130"])

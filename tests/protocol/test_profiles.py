@@ -92,6 +92,23 @@ def test_etcs_correction_of_one_version_reaches_packets_in_messages(profile):
     assert codec("etcs-message", version="3.0", profile=path) is codec("etcs-message", version="3.0")
 
 
+def test_correction_of_one_version_follows_the_version_that_a_telegram_states(profile):
+    corrected = codec(
+        "etcs-telegram", profile=profile('kind = "etcs-telegram"\netcs_version = "2.1"\nvariables.NID_BG.bits = 22')
+    )
+    telegram = {
+        "N_PIG": 0,
+        "N_TOTAL": 0,
+        "M_DUP": 0,
+        "M_MCOUNT": 0,
+        "NID_C": 1,
+        "NID_BG": 2,
+        "Q_LINK": 0,
+        "packets": [],
+    }
+    assert [len(corrected.encode({**telegram, "M_VERSION": stated})) for stated in (0x20, 0x21, 0x30)] == [8, 9, 8]
+
+
 def test_etcs_correction_reaches_lists_that_open_with_an_entry(profile):
     path = profile('kind = "etcs-packet-track"\nvariables.G_A = { bits = 10 }')
     value = {"NID_PACKET": 21, "Q_DIR": 1, "Q_SCALE": 1, "gradients": [{"D_GRADIENT": 1, "Q_GDIR": 0, "G_A": 900}] * 2}
