@@ -46,7 +46,9 @@ class Expectation:
                 octets = bytes(field.raw << 8 - field.bits for field in run)
                 yield name, spelt(octets) if name in self.texts else octets.hex(":"), None
             else:
-                yield from ((name.replace(" ", "_"), self.shown(field), field.meaning) for field in run)
+                for field in run:
+                    worded = name not in self.padded and field.bits <= 52  # a number of Lua holds no more
+                    yield name.replace(" ", "_"), self.shown(field), field.meaning if worded else None
 
     def shown(self, field):
         if field.name in self.padded:
