@@ -74,7 +74,8 @@ class Progress:
             front, stops = point.front(self.length), self.stops_at(point)
             if stops or (point.call.arrival_ms is not None and front > farthest):
                 latest_ms, farthest = point.call.arrival_ms or 0, front
-                goals[point] = Goal(front, stops, latest_ms, latest_ms - point.call.window_ms)
+                speed = None if point.call.kind is StopSkipPass.STOP else point.call.speed
+                goals[point] = Goal(front, stops, latest_ms, latest_ms - point.call.window_ms, speed)
         return goals
 
     # A new journey profile

@@ -5,6 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from protocol import Value, ss126
+from protocol.ato44 import V_TP
 from protocol.ss126 import Direction, PointInformation, SegmentStatus, StopSkipPass
 
 
@@ -26,6 +27,8 @@ class Call(NamedTuple):
     alignment: ss126.Alignment
     arrival_ms: int | None
     window_ms: int
+    speed: float | None
+    """At which to pass, if the journey profile came in packet 44 and gives one (our extension)."""
     summer_time: bool
     ends_journey: bool
     door_side: ss126.DoorSide
@@ -75,6 +78,7 @@ def _call(country: int, point: Value, after_ms: int) -> Call:
         alignment=ss126.Alignment(point["Q_TP_Alignment"]),
         arrival_ms=arrival_ms,
         window_ms=point["T_Arrival_Window"] * 1000,
+        speed=V_TP.to_si_or_none(point["V_TP"]) if "V_TP" in point else None,
         summer_time=bool(point["Q_Day_Light_Saving"]),
         ends_journey=point["Q_TP_Information"] == PointInformation.END_OF_JOURNEY,
         door_side=ss126.DoorSide(point.get("Q_Opening_Door_Side", 0)),

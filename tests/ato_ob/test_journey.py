@@ -1,12 +1,17 @@
+from unittest.mock import patch
+
 import pytest
 
 from ato_ob.course import AdhesionArea, BrakeArea, SpeedLimit
+from ato_ob.journey.profiles import Id
+from ato_ob.trackside.bearer import RadioBearer
 from protocol import ss126
 from protocol.ss126 import ConstraintType, Indicator, JourneyStatus, PacketNumber, Range, StopSkipPass
+from rail_model.actor import Interface
 from rail_model.forces import Adhesion
 from rail_model.units import KMH
 from tests.ato_ob.peers import reference
-from tests.ato_ob.profiles import START_MS, area, call, cm, constraint, entry, group, segment, stops
+from tests.ato_ob.profiles import COUNTRY, START_MS, area, call, cm, constraint, entry, group, segment, stops
 
 pytestmark = pytest.mark.parametrize("profile", ["b1", "ktcs"])
 UNDEFINED = ss126.UNDEFINED_ID
@@ -238,3 +243,20 @@ def test_while_disengaging_the_location_stays_that_of_the_last_plan(engaged):
     engaged.ts.revise([entry(21, call(5))], JourneyStatus.OVERWRITE)
     assert (engaged.state, goals(engaged)[0]) == ("DE", (1300, True))
     assert engaged.driving.location.position == pytest.approx(engaged.front, abs=5)
+
+
+@pytest.mark.parametrize(
+    ("kind", "given", "speed"),
+    [
+        (StopSkipPass.PASS, 72, 20.0),
+        (StopSkipPass.SKIP, 72, 20.0),
+        (StopSkipPass.PASS, 1023, None),
+        (StopSkipPass.STOP, 72, None),
+    ],
+)
+def test_the_speed_of_packet_44_is_that_of_a_passing_point(rig, kind, given, speed):
+    body = {"Q_JP_Status": JourneyStatus.UPDATE, "segments": [entry(2, call(2, kind, V_TP=given)), *stops(3)]}
+    update = rig.run(2).ts.packet(PacketNumber.JOURNEY_PROFILE, body)
+    with patch.object(RadioBearer, "read", return_value=(Id(COUNTRY, 1), update)):
+        rig.deliver(rig.ts.address, Interface.SS126, update)
+    assert [goal.speed for goal in rig.run(0.5).driving.goals[:2]] == [pytest.approx(speed), None]
