@@ -20,19 +20,25 @@ BUNDLED = Path(__file__).parent.parent / "data" / "regional.yaml"
 def load_scenario(path: str | Path = BUNDLED) -> Scenario:
     """Read a scenario, by default the bundled regional line. A fault in it raises `atolab.errors.InputError`."""
     document = Document.read(path)
-    body = document.body(FORMAT, VERSION)
+    return read_scenario(document, document.body(FORMAT, VERSION)).equipped()
+
+
+def read_scenario(document: Document, body: dict[str, Any], place: Place = ()) -> Scenario:
+    """The scenario that stands at a `place` in a document, without default equipment."""
     notes: list[str] = []
     if isinstance(types := body.get("train_types"), dict):
-        body["train_types"] = {name: _train(document, name, given, notes) for name, given in types.items()}
+        body["train_types"] = {
+            name: _train(document, (*place, "train_types", name), given, notes) for name, given in types.items()
+        }
     if isinstance(body.get("network"), str):
         lengths = [train.length for train in body["train_types"].values()] if isinstance(types, dict) else []
         body["network"], assumed = load_line(
-            _beside(document, ("network",), body["network"]), max(lengths, default=200)
+            _beside(document, (*place, "network"), body["network"]), max(lengths, default=200)
         )
         notes += assumed
-    scenario = document.validate(Scenario, body)
+    scenario = document.validate(Scenario, body, place)
     new = [note for note in notes if note not in scenario.assumptions]
-    return scenario.revised(assumptions=(*scenario.assumptions, *new)).equipped()
+    return scenario.revised(assumptions=(*scenario.assumptions, *new))
 
 
 def as_document(scenario: Scenario) -> dict[str, Any]:
@@ -61,12 +67,11 @@ class _Dumper(yaml.SafeDumper):
     }
 
 
-def _train(document: Document, name: str, given: object, notes: list[str]) -> Train:
-    place = ("train_types", name)
+def _train(document: Document, place: Place, given: object, notes: list[str]) -> Train:
     if isinstance(given, str):
         train, assumed = load_train(_beside(document, place, given))
     else:
-        train = document.validate(Train, {"name": name, **given} if isinstance(given, dict) else given, place)
+        train = document.validate(Train, {"name": place[-1], **given} if isinstance(given, dict) else given, place)
         assumed = defaults_of(train)
     notes += assumed
     return train

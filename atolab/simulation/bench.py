@@ -60,13 +60,14 @@ class Bench:
         """Add an actor, or put it in the place of the one at its address."""
         self._runtime.add(actor)
 
-    def run(self, trace: str | Path | None = None) -> Outcome:
+    def run(self, trace: str | Path | None = None, *, until_ms: int | None = None) -> Outcome:
+        """Run until every journey has ended, the scenario's overtime is up, or the time `until_ms` if given."""
         timetable, runtime = self.scenario.timetable, self._runtime
         last_arrival = max(service.last_arrival for service in timetable.services)
         with ExitStack() as stack:
             if trace is not None:
                 self._trace = stack.enter_context(TraceWriter(Path(trace), self.scenario, self._start_ms))
-            runtime.run(timetable.utc_ms(last_arrival + self.scenario.limits.overtime), self._judge.all_ended)
+            runtime.run(until_ms or timetable.utc_ms(last_arrival + self.scenario.limits.overtime), self._judge.all_ended)
             self.observe(runtime.now_ms, BENCH, Event("end_of_run", {}))
         return self._judge.outcome()
 
