@@ -11,6 +11,7 @@ from atolab.terminal import printable
 
 COMMANDS = {
     "run": "simulate a scenario, or an all-stations journey on a line",
+    "conform": "run conformance cases modelled on SUBSET-151",
     "report": "make the HTML report of a trace",
     "decode": "show a packet field by field",
     "encode": "build a packet from its values",
