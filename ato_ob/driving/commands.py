@@ -47,9 +47,13 @@ class Commands:
 
     def limits(self, speed: float, conditions: Conditions) -> tuple[float, float]:
         """The strongest brake, as a negative force, and the strongest traction."""
-        brakes = self._train.friction_brake.max_force + self._dynamic_brake(speed, conditions)
+        brakes = self._train.friction_brake.max_force + self.dynamic_brake(speed, conditions)
         traction = min(self._vehicle.available_traction(speed), conditions.traction, conditions.power / max(speed, 0.1))
         return -brakes, traction
+
+    def dynamic_brake(self, speed: float, conditions: Conditions) -> float:
+        """The force of it that may be used."""
+        return self._vehicle.available_dynamic_brake(speed) if conditions.dynamic_brake else 0.0
 
     def drive(self, now_ms: int, wish: Wish) -> None:
         force, vehicle = wish.force, self._vehicle
@@ -59,7 +63,7 @@ class Commands:
             self._request(force / max(vehicle.available_traction(wish.speed), force), requests)
             return
         available, friction = vehicle.available_dynamic_brake(wish.speed), self._train.friction_brake.max_force
-        dynamic = min(-force, self._dynamic_brake(wish.speed, wish.conditions))
+        dynamic = min(-force, self.dynamic_brake(wish.speed, wish.conditions))
         if self._train.dynamic_brake and not wish.conditions.dynamic_brake:
             requests |= Request.INHIBIT_DYNAMIC_BRAKE  # 7.1.5.25
         self._response.demand = Forces(0.0, dynamic, min(-force - dynamic, friction))
@@ -102,9 +106,6 @@ class Commands:
         if self._vehicle.confirms(BrakeStatus.HOLDING_BRAKE_APPLIED):
             return max(needed - self._vehicle.holding_force, 0.0)
         return needed + _UNCONFIRMED_HOLDING * self._train.inertia
-
-    def _dynamic_brake(self, speed: float, conditions: Conditions) -> float:
-        return self._vehicle.available_dynamic_brake(speed) if conditions.dynamic_brake else 0.0
 
     def _request(self, effort: float, requests: int, air_brake: int = 0) -> None:
         relative = round(effort * FULL_EFFORT)

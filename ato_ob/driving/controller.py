@@ -19,6 +19,7 @@ _NEGLIGIBLE: Final = 0.01
 """In m/s². Traction or brake is not applied for less (7.1.5.5)."""
 _AREA_LEAD: Final = 3.0
 """Forces are lowered this many seconds before an area that limits them."""
+_MUCH_SOONER: Final = 1.0
 _STOPPING_LAGS: Final = 3.5
 
 
@@ -66,20 +67,34 @@ class Controller:
 
     def run(self, now_ms: int, leg: Leg, schedule: Schedule, restraint: Restraint) -> None:
         motion, handling, halt, conditions = self._motion, self.handling, leg.halt, self._conditions()
-        state = motion.after(handling.horizon)
+        state, pursuit = motion.after(handling.horizon), handling.pursuit
+        if self._can_do_without_slow_brake(leg, schedule, state, restraint, conditions):
+            state, pursuit = motion.after(handling.electric_horizon), pursuit / 2
         to_go = halt.position - state.position
         self._landing = control.is_landing(halt, state) or (self._landing and to_go < 1.0)
         if self._landing:
             wanted = state.load - motion.learnt.inertia * halt.flare.final
             wanted = wanted if self._hauled else min(wanted, -1.0)  # traction would keep the holding brake off
         else:
-            wanted = self._wanted(leg, schedule, state, handling.pursuit, restraint)
+            wanted = self._wanted(leg, schedule, state, pursuit, restraint)
         force = self._limit(wanted, conditions)
         stopping = 2 * to_go < _STOPPING_LAGS * handling.air_brake_horizon * state.speed or to_go < halt.flare.length
         later = self._later_force(leg, schedule, restraint) if self._hauled else None
         gravity = motion.learnt.gravity(leg.terrain.slope(halt.position)) if stopping else 0.0
         self.commands.drive(now_ms, Wish(force, motion.speed, conditions, gravity, later, stopping, self._landing))
         self.busy |= to_go < halt.flare.length + state.speed
+
+    def _can_do_without_slow_brake(
+        self, leg: Leg, schedule: Schedule, state: State, restraint: Restraint, conditions: Conditions
+    ) -> bool:
+        """Whether a blended train will answer much sooner than its air brake would."""
+        handling, motion = self.handling, self._motion
+        if handling.horizon < handling.electric_horizon + _MUCH_SOONER or motion.response.demand.air_brake:
+            return False
+        dynamic = self.commands.dynamic_brake(motion.speed, conditions)
+        if state.speed <= 0:
+            return dynamic > 0
+        return self._wanted(leg, schedule, state, handling.pursuit, restraint) > -dynamic
 
     def _later_force(self, leg: Leg, schedule: Schedule, restraint: Restraint) -> float | None:
         horizon = self.handling.air_brake_horizon

@@ -31,6 +31,8 @@ class Handling(NamedTuple):
     """The time until a change of command has taken effect."""
     air_brake_horizon: float
     """The same for the air brake. It is the longer one where that brake is commanded on its own."""
+    electric_horizon: float
+    """The same for traction and the dynamic brake. It is the shorter one where a slow air brake is blended in."""
     pursuit: float
     """The time in which the train closes in on a braking curve."""
     flare_time: float
@@ -47,4 +49,5 @@ class Handling(NamedTuple):
         air, jerk = max(air, horizon), JERK_SHARE * train.max_jerk
         deceleration = DECELERATION_SHARE * train.max_deceleration
         pursuit = max(1.5, 1.5 * horizon, deceleration / jerk)
-        return cls(jerk, deceleration, horizon, air, pursuit, max(4.0, 2 * air), etcs_lead=1.2 + 0.3 * air)
+        flare_time = max(4.0, 2 * air, 5 * horizon, 2.5 * pursuit)
+        return cls(jerk, deceleration, horizon, air, electric, pursuit, flare_time, etcs_lead=1.2 + 0.3 * air)

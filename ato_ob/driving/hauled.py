@@ -44,6 +44,13 @@ class HauledCommands(Commands):
         air_brake = self._response.air_brake
         return brakes, traction - air_brake * (traction > 0) if self._may_pull else -air_brake
 
+    def dynamic_brake(self, speed: float, conditions: Conditions) -> float:
+        if self._dynamic_brake_failed:
+            return 0.0
+        return min(
+            self._vehicle.available_dynamic_brake(speed), conditions.dynamic_brake, coupler_limit(self._train, speed)
+        )
+
     def drive(self, now_ms: int, wish: Wish) -> None:
         self._watch_dynamic_brake(now_ms)
         if wish.later_force is not None:
@@ -79,7 +86,7 @@ class HauledCommands(Commands):
 
     def _air_brake_for(self, wish: Wish, braking: float) -> float:
         """Leave the dynamic brake room to correct in both directions, above all before a stop."""
-        dynamic = self._dynamic_brake(wish.speed, wish.conditions)
+        dynamic = self.dynamic_brake(wish.speed, wish.conditions)
         if wish.stopping:
             return max(braking - _DYNAMIC_SHARE_STOPPING * dynamic, self._least_at_a_stop(wish.gravity))
         if braking >= self._train.friction_brake.max_force + dynamic:
@@ -114,7 +121,7 @@ class HauledCommands(Commands):
         requests = wish.holding * Request.HOLDING_BRAKE
         traction = dynamic = effort = 0.0
         if electric < 0:
-            dynamic = min(-electric, self._dynamic_brake(wish.speed, wish.conditions))
+            dynamic = min(-electric, self.dynamic_brake(wish.speed, wish.conditions))
             effort = -dynamic / vehicle.available_dynamic_brake(wish.speed) if dynamic else 0.0
         else:
             most = super().limits(wish.speed, wish.conditions)[1] if self._may_pull else pulled
@@ -149,13 +156,6 @@ class HauledCommands(Commands):
             self._unconfirmed_since_ms = now_ms
         elif now_ms - self._unconfirmed_since_ms >= _CONFIRMATION_MS:
             self._dynamic_brake_failed = True
-
-    def _dynamic_brake(self, speed: float, conditions: Conditions) -> float:
-        if self._dynamic_brake_failed:
-            return 0.0
-        return min(
-            self._vehicle.available_dynamic_brake(speed), conditions.dynamic_brake, coupler_limit(self._train, speed)
-        )
 
     def _air_brake_fields(self, percent: int) -> dict[str, int]:
         return {"M_ATO_TraBrRq": percent, "M_ATO_LocoBrRq": 0}

@@ -29,6 +29,32 @@ def test_stops_on_the_mark_and_on_time_without_jerking_or_rolling(train, gradien
     assert not rig.overspeeds
 
 
+def with_air_brake(**changes):
+    return UNIT.revised(friction_brake=UNIT.friction_brake.revised(**changes))
+
+
+@pytest.mark.parametrize(
+    "train",
+    [
+        pytest.param(with_air_brake(delay=0, lag=0, release_lag=0), id="instant air brake"),
+        pytest.param(with_air_brake(delay=1, lag=2.5, release_lag=5), id="slow blended air brake"),
+        pytest.param(UNIT.revised(dynamic_brake=None), id="no dynamic brake"),
+        pytest.param(UNIT.revised(max_jerk=0.1), id="very gentle"),
+    ],
+)
+def test_stops_unusual_trains_on_the_mark(train):
+    rig = Rig(train, line([(0, 80)], [(0, 0), (300, 20)]), HEAVY)
+    rig.drive(rig.goal(1000, 130))
+    assert rig.front == pytest.approx(1000, abs=0.1)
+    assert rig.peak_jerk <= train.max_jerk
+
+
+def test_does_not_mistake_curves_for_running_resistance():
+    rig = Rig(UNIT, line(curves=[{"start": 200, "radius": 250}]))
+    rig.drive(rig.goal(2000, 180))
+    assert rig.ato._motion.learnt.resistance == pytest.approx(1, abs=0.06)
+
+
 def test_learns_mass_and_resistance():
     rig = Rig(UNIT, line(), Deviation(mass=0.25, resistance=-0.3))
     rig.drive(rig.goal(3000, 210))
