@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from etcs_stub.onboard.locating import Ruler, quantity
 from etcs_stub.onboard.position import Position
+from etcs_stub.onboard.relocation import Move
 from protocol import Value
 
 
@@ -24,10 +25,20 @@ class Protection(NamedTuple):
     release: float | ReleaseRule | None = None
 
 
-class SectionTimer(NamedTuple):
+@dataclass(slots=True)
+class SectionTimer:
     entry: float
     stop: float
     expires_ms: float
+    stopped_at: float | None = None
+    """The odometer when the min safe front end had passed `stop`."""
+
+    def expired(self, now_ms: int, position: Position) -> bool:
+        if self.stopped_at is not None:  # 3.8.4.2.4
+            return not position.speed and position.odometer < self.stopped_at and position.min_front < self.stop
+        if position.min_front > self.stop:
+            self.stopped_at, self.expires_ms = position.odometer, math.inf
+        return now_ms > self.expires_ms
 
 
 @dataclass(slots=True)
@@ -55,6 +66,7 @@ class Authority:
         self.end = ruler.origin
         self.doubt = ruler.doubt
         """Grows with each relocation by odometry: the SvL comes closer and the trip later (3.6.4.2.5 c)."""
+        self.anchor = ruler.anchor
         self.speed = quantity(packet, "V_EMA")
         """Above zero for a limit of authority."""
         self._speed_expires_ms = issued_ms + 1000 * quantity(packet, "T_EMA") if self.speed else math.inf
@@ -90,6 +102,14 @@ class Authority:
         if self._overlap_timer:
             self._overlap_timer.take_over(former._overlap_timer if former else None, position)
 
+    def move(self, move: Move) -> None:
+        self.end, self.doubt, self.anchor = self.end + move.shift, self.doubt + move.widening, move.anchor
+        for section in self._sections:
+            section.entry += move.shift
+            section.stop += move.shift + move.widening
+        for timer in filter(None, (self._end_timer, self._overlap_timer)):
+            timer.start += move.shift - move.widening
+
     def withdraw(self, eoa: float, protection: Protection | None = None) -> None:
         """End the authority here, by default with the SvL at the same place and no release speed."""
         self.end, self.speed, self._speed_expires_ms = eoa, 0.0, math.inf
@@ -118,12 +138,10 @@ class Authority:
         if self._end_timer and self._end_timer.expired(now_ms, position):
             self.withdraw_to_train(position)
             return True
-        if self._sections:
-            self._sections = [section for section in self._sections if position.min_front <= section.stop]
-            for section in self._sections:
-                if now_ms > section.expires_ms:
-                    self.withdraw(section.entry, Protection(0.0, ReleaseRule.NATIONAL))
-                    return True
+        for section in self._sections:
+            if section.expired(now_ms, position):
+                self.withdraw(section.entry, Protection(0.0, ReleaseRule.NATIONAL))
+                return True
         overlap = self._overlap_timer
         if overlap and (overlap.expired(now_ms, position) or (overlap.started_ms is not None and not position.speed)):
             self.protection, self._overlap_timer = self._danger_point, None

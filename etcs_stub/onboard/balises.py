@@ -9,7 +9,7 @@ from etcs_stub.onboard.position import Group, Origin
 from etcs_stub.onboard.session import SYSTEM_VERSION, Error
 from etcs_stub.onboard.state import Cause, Delivery, Link, State
 from protocol import PacketError, Value, codec
-from protocol.etcs import TrackPacket, check_balise_group, join_lrbg, split_lrbg, version_number
+from protocol.etcs import TrackPacket, check_balise_group, join_lrbg, split_lrbg, version_name, version_number
 from rail_model.actor import Interface
 from rail_model.messages.vehicle import BalisePassage
 from rail_model.national_values import NationalValues
@@ -44,7 +44,8 @@ def store_linking(state: State, packet: Value, reference: Group, shift: float) -
         if entry["NID_BG"] == _UNKNOWN_GROUP:
             break  # repositioning belongs to level 1
         announced.append(Link(nid, distance, entry["Q_LOCACC"], entry["Q_LINKORIENTATION"], entry["Q_LINKREACTION"]))
-    state.widen(position.apply_linking(reference, {link.nid: link.location for link in announced}))
+    if relocation := position.apply_linking(reference, {link.nid: link.location for link in announced}):
+        state.relocate(relocation)
     assert position.solr is not None
     links = (link._replace(location=reference.location + link.location) for link in announced)
     state.links = deque(
@@ -54,6 +55,20 @@ def store_linking(state: State, packet: Value, reference: Group, shift: float) -
         and link.location > position.solr.location
         and (link.location + link.accuracy >= position.min_antenna or link.nid == state.group_being_read)
     )
+
+
+def _composed(telegrams: list[Value]) -> list[Value]:
+    """Of two duplicates the later received counts, unless it alone has default information (3.16.2.4.8)."""
+
+    def is_default(packets: list[Value]) -> bool:
+        return any(packet["NID_PACKET"] == TrackPacket.DEFAULT_INFORMATION for packet in packets)
+
+    by_place: dict[int, list[Value]] = {}
+    for telegram in telegrams:
+        place = telegram["N_PIG"] - (telegram["M_DUP"] == _DUPLICATES_PREVIOUS)
+        if place not in by_place or is_default(by_place[place]) or not is_default(telegram["packets"]):
+            by_place[place] = telegram["packets"]
+    return [packet for place in sorted(by_place) for packet in by_place[place]]
 
 
 class BaliseReader:
@@ -76,15 +91,12 @@ class BaliseReader:
         if state.position.speed < 0:
             return  # 3.14.3.6
         self._missed_in_a_row = 0
+        if passage.data:
+            self._check_version(passage.data[0] & 0x7F)
         if self._reading_until is not None and passage.distance > self._reading_until:
             self._finish()
         self._reading_until = passage.distance + LONGEST_GAP_IN_GROUP
-        try:
-            telegram = self._codec.decode(passage.data)
-        except PacketError:
-            if passage.data and (passage.data[0] & 0x7F) >> 4 > version_number(SYSTEM_VERSION) >> 4:
-                state.raised.add(Condition.VERSION_TOO_HIGH)
-            raise
+        telegram = self._codec.decode(passage.data)
         balise = Balise(join_lrbg(telegram["NID_C"], telegram["NID_BG"]), telegram, passage)
         if self._group and self._group[0].nid != balise.nid:
             self._finish()
@@ -112,6 +124,14 @@ class BaliseReader:
                 if self._missed_in_a_row > 1:
                     state.errors.append(Error.DOUBLE_LINKING)
                     state.brake(Cause.BALISE_DETECTION)  # 3.16.2.7.1.1
+
+    def _check_version(self, m_version: int) -> None:
+        """A telegram of these versions is ignored, and so is no fault of its group (3.17.3.5 a, d and e)."""
+        too_high = m_version >> 4 > version_number(SYSTEM_VERSION) >> 4
+        if too_high:
+            self._state.raised.add(Condition.VERSION_TOO_HIGH)
+        if too_high or not m_version >> 4:
+            raise PacketError("M_VERSION", 1, f"system version {version_name(m_version)} is not supported")
 
     def _finish(self) -> None:
         state, balises = self._state, self._group
@@ -171,21 +191,14 @@ class BaliseReader:
         if link:
             group.accuracy = link.accuracy
             group.nominal = bool(link.nominal) if group.nominal is None else group.nominal
-        state.widen(state.position.pass_group(group, link.location if link else None))
+        state.relocate(state.position.pass_group(group, link.location if link else None))
         state.track.drop_far_behind(state.position)
 
     def _accept(self, group: Group, telegrams: list[Value]) -> None:
         state = self._state
         if state.retained.countries and telegrams[0]["NID_C"] not in state.retained.countries:
             state.set_national(NationalValues(), frozenset())  # 3.18.2.5
-        read = {telegram["N_PIG"]: telegram for telegram in telegrams}
-        packets = [
-            packet
-            for n_pig, telegram in sorted(read.items())
-            if telegram["M_DUP"] != _DUPLICATES_PREVIOUS or n_pig - 1 not in read
-            for packet in telegram["packets"]
-        ]
-        self.accepted.append(Delivery({"packets": packets}, group, state.now_ms))
+        self.accepted.append(Delivery({"packets": _composed(telegrams)}, group, state.now_ms))
 
     def _react(self, link: Link, error: Error, cause: str) -> None:
         self._note(link.nid, error, cause)

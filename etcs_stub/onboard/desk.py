@@ -1,5 +1,6 @@
 """The driver's side: data entry, buttons and the display (4.7, 5.4, 5.8, 5.11)."""
 
+import math
 from typing import Final
 
 from etcs_stub.onboard.kernel import Kernel, national_sr_distance
@@ -105,7 +106,7 @@ class Desk:
             display.authority_distance = plan.end - position.front
         if (curves := monitor.displayed) is None:
             return
-        eoa, svl, *_ = plan.ending
+        eoa, svl = plan.ending.eoa, plan.ending.svl
         if curves.target.kind in (TargetKind.EOA, TargetKind.SVL) and eoa is not None and svl is not None:
             distance = min(eoa - position.front, svl - position.max_front)  # 3.13.10.4.8
             display.release_speed = monitor.release.speed if monitor.release else None
@@ -187,7 +188,8 @@ class Desk:
             return "the train is too fast for Override"
         if state.mode not in (SR, SN):
             state.former_eoa = position.front if state.mode in (SB, PT) else self._kernel.plan.end
-        state.override, state.changed = Override(state.now_ms, position.odometer), True
+        former_sr_end = state.staff_responsible.end if state.mode is SR and state.staff_responsible else math.inf
+        state.override, state.changed = Override(state.now_ms, position.odometer, former_sr_end), True
         state.staff_responsible = None if state.mode is SN else national_sr_distance(state)  # 4.4.11.1.6.5
         state.raised.add(Condition.OVERRIDE)
         return None

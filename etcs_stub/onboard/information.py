@@ -12,7 +12,6 @@ from etcs_stub.onboard.locating import NOW, Ruler
 from etcs_stub.onboard.modes import PT, SR, Condition
 from etcs_stub.onboard.national import national_values
 from etcs_stub.onboard.plan import Plan
-from etcs_stub.onboard.position import Origin
 from etcs_stub.onboard.reporting import Reporter
 from etcs_stub.onboard.session import Session
 from etcs_stub.onboard.state import Delivery, LevelOrder, NationalOrder, Question, StaffResponsible, State
@@ -116,8 +115,8 @@ class Information:
     def _ruler(self, packet: Value) -> Ruler:
         if (reference := self._delivery.reference) is None:
             raise RefusedError(_UNKNOWN_GROUP)
-        location, doubt = self._state.position.origin(reference)
-        return Ruler(Origin(location + (self._shift() if "D_REF" in self._message else 0.0), doubt), packet)
+        origin, shift = self._state.position.origin(reference), self._shift() if "D_REF" in self._message else 0.0
+        return Ruler(origin._replace(location=origin.location + shift), packet)
 
     def _store(self, packet: Value) -> None:
         state, number = self._state, packet["NID_PACKET"]

@@ -58,12 +58,13 @@ class Kernel:
         """Raises `PacketError` for an inconsistent message, after noting the error for the RBC (3.16.3.1)."""
         state, session = self.state, self.session
         try:
-            message = session.codec.decode(data)
-            if "NID_ENGINE" in message:
-                raise PacketError("NID_MESSAGE", 0, f"message {message['NID_MESSAGE']} is not one for a train")
+            message = session.decode(data)
         except PacketError:
             state.errors.append(Error.RADIO_MESSAGE)
             raise
+        if message is None:
+            state.report("etcs_refused", information=f"message {data[0]}", reason="it is of a later system version")
+            return
         number = message["NID_MESSAGE"]
         if session.phase is Phase.CLOSING:
             if number == Message.TERMINATION_ACKNOWLEDGED:  # 3.5.5.6

@@ -22,7 +22,7 @@ class Ruler:
     """Measures the distances of one packet, in its Q_SCALE and from its origin."""
 
     def __init__(self, origin: Origin, packet: Value) -> None:
-        self.origin, self.doubt = origin
+        self.origin, self.doubt, self.anchor = origin
         self._packet = packet
 
     def length(self, name: str, entry: Value | None = None) -> float:

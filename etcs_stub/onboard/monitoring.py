@@ -102,7 +102,7 @@ class Monitor:
         elements = bisect_right(starts, position.min_front, 1) - 1, bisect_right(starts, position.max_front, 1)
         basis = self._basis
         relisted = basis is None or basis[0] is not plan or basis[1] is not position.solr
-        if relisted or elements != self._elements:
+        if relisted or elements != self._elements or (self.release and position.doubt > self.release.highest_doubt):
             self._list_targets(plan, elements)
 
         speed = abs(position.speed)

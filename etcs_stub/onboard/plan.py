@@ -32,6 +32,8 @@ class Release(NamedTuple):
     speed: float
     from_eoa: float
     from_svl: float
+    highest_doubt: float
+    """Beyond this the confidence interval is wider than was assumed (3.13.9.4.8.2.1)."""
 
     def start(self, doubt: float) -> float:
         return min(self.from_eoa, self.from_svl - doubt)
@@ -46,6 +48,8 @@ class Ending(NamedTuple):
     loa: Target | None = None
     trip_at: float = math.inf
     """For the min safe front end."""
+    doubt: float = 0.0
+    """How far relocation has put the trip beyond the EoA (Table 2a of 3.6.4.2.4)."""
 
 
 class Plan:
@@ -105,8 +109,8 @@ class Plan:
                 yield Target(TargetKind.MRSP, start, speed)
 
     def release(self) -> Release | None:
-        """3.13.9.4. It depends on the reference group, so ask again after passing one."""
-        (eoa, svl, rule, _, _), position = self.ending, self._state.position
+        """3.13.9.4. It depends on the reference group, so ask again after passing one, or as `Release` says."""
+        (eoa, svl, rule, _, _, doubt), position = self.ending, self._state.position
         if eoa is None or svl is None or rule is None or position.solr is None:
             return None
         interval = 2 * position.doubt
@@ -116,6 +120,7 @@ class Plan:
             location_accuracy=position.solr.accuracy,
             confidence_interval=interval,
         )
+        highest_doubt, trip = max((trip - eoa) / 2, position.doubt), trip + doubt
         targets = [self.curves(Target(TargetKind.SVL, svl))]
         if rule is ReleaseRule.ON_BOARD:
             beyond = (section for section in self.mrsp.sections(trip, svl) if section.start > trip)
@@ -123,12 +128,14 @@ class Plan:
             speed = onboard_release_speed(targets, trip)
         else:
             speed = self._state.national.v_nvrel if rule is ReleaseRule.NATIONAL else rule
-        presumed = self._release_at(speed, eoa, targets)
+        presumed = Release(speed, *self._release_starts(speed, eoa, targets), highest_doubt)
         start = presumed.start(position.doubt)
         lowered = release_speed_under_mrsp(speed, self.mrsp, start=start, trip=trip, confidence_interval=interval)
         if not lowered:
             return None
-        return presumed if lowered == speed else self._release_at(lowered, eoa, targets)
+        if lowered == speed:
+            return presumed
+        return Release(lowered, *self._release_starts(lowered, eoa, targets), highest_doubt)
 
     @cached_property
     def perturbations(self) -> tuple[float, float]:
@@ -146,14 +153,14 @@ class Plan:
                 return max(indication, start)
         return target.position
 
-    def _release_at(self, speed: float, eoa: float, targets: list[TargetCurves]) -> Release:
+    def _release_starts(self, speed: float, eoa: float, targets: list[TargetCurves]) -> tuple[float, float]:
         front = self._state.position.front
         sbi1 = self.curves(Target(TargetKind.EOA, eoa)).limits(speed, front=front).sbi
         relevant = (curves for curves in targets if curves.target.speed <= speed)
-        return Release(speed, sbi1, min(curves.limits(speed, front=front).sbi for curves in relevant))
+        return sbi1, min(curves.limits(speed, front=front).sbi for curves in relevant)
 
     def _final_targets(self) -> Iterator[Target]:
-        eoa, svl, _, loa, _ = self.ending
+        eoa, svl, _, loa, *_ = self.ending
         if eoa is not None and svl is not None:
             yield from (Target(TargetKind.EOA, eoa), Target(TargetKind.SVL, svl))
         if loa:
@@ -188,4 +195,4 @@ def _ending(state: State, authority: Authority) -> Ending:
         return Ending(min(eoas, default=None), min(svls, default=None), None, loa, trip_at)
     svl = min([authority.svl, *svls])
     release = None if svl in svls else authority.protection.release
-    return Ending(min([authority.end, *eoas]), svl, release, None, trip_at)
+    return Ending(min([authority.end, *eoas]), svl, release, None, trip_at, authority.doubt)

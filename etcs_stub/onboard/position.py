@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Final, NamedTuple
 
+from etcs_stub.onboard.relocation import Anchor, Move, Relocation
 from protocol.etcs import UNKNOWN_LRBG, join_lrbg
 from rail_model.messages.vehicle import Odometry, StoredPosition
 
@@ -38,6 +39,7 @@ class Origin(NamedTuple):
 
     location: float
     doubt: float = 0.0
+    anchor: Anchor = Anchor.LINKED
 
 
 class Position:
@@ -89,8 +91,8 @@ class Position:
         uncertainty = self._uncertainty if uncertainty is None else uncertainty
         return uncertainty if group is None else group.accuracy + max(uncertainty - group.uncertainty, 0.0)
 
-    def pass_group(self, group: Group, linked_at: float | None = None) -> float:
-        """Make it LRBG and SOLR. Returns by how much stored locations must be widened (3.6.4.2.5)."""
+    def pass_group(self, group: Group, linked_at: float | None = None) -> Relocation:
+        """Make it LRBG and SOLR."""
         if self.lrbg is not None:
             group.previous = self.lrbg.previous if self.lrbg.nid == group.nid else self.lrbg.nid
         self.groups.pop(group.nid, None)
@@ -98,35 +100,38 @@ class Position:
         if len(self.groups) > REMEMBERED_GROUPS:
             del self.groups[next(iter(self.groups))]
         if linked_at is None:
-            return self._refer_by_odometry(group)
+            return self._refer_by_odometry(group, Anchor.BEHIND)
+        margin = 2 * self.solr.accuracy if self.solr else None
+        former_offset, former_doubt = self.offset, self.doubt
         group.location, group.chain = linked_at, self._chain
         self.solr, self.offset = group, linked_at - group.odometer
         self._estimate()
-        return 0.0
+        return Relocation(Move(self.offset - former_offset, max(former_doubt - self.doubt, 0.0), Anchor.BEHIND), margin)
 
-    def apply_linking(self, reference: Group, distances: Mapping[int, float]) -> float:
-        """Use the distances from `reference` to groups passed since (3.6.4.2.2). Returns as `pass_group` does."""
+    def apply_linking(self, reference: Group, distances: Mapping[int, float]) -> Relocation | None:
+        """Use the distances from `reference` to groups passed since (3.6.4.2.2)."""
         passed = [g for g in self.groups.values() if g.odometer > reference.odometer and distances.get(g.nid, 0) > 0]
         latest = passed[-1] if passed else reference
-        widening = 0.0 if latest is self.solr else self._refer_by_odometry(latest)
+        relocation = None if latest is self.solr else self._refer_by_odometry(latest, Anchor.AHEAD)
         if passed:
             reference.location, reference.chain = latest.location - distances[latest.nid], self._chain
         for group in passed[:-1]:
             group.location, group.chain = reference.location + distances[group.nid], self._chain
-        return widening
+        return relocation
 
     def origin(self, group: Group) -> Origin:
         if group.chain == self._chain:
             return Origin(group.location)
-        return Origin(group.odometer + self.offset, max(self.doubt_against(group) - self.doubt, 0.0))
+        anchor = Anchor.BEHIND if self.solr and group.odometer < self.solr.odometer else Anchor.AHEAD
+        return Origin(group.odometer + self.offset, max(self.doubt_against(group) - self.doubt, 0.0), anchor)
 
-    def _refer_by_odometry(self, group: Group) -> float:
+    def _refer_by_odometry(self, group: Group, anchor: Anchor) -> Relocation:
         former_doubt = self.doubt
         self._chain += 1
         group.location, group.chain = group.odometer + self.offset, self._chain
         self.solr = group
         self._estimate()
-        return max(former_doubt - self.doubt, 0.0)
+        return Relocation(Move(0.0, max(former_doubt - self.doubt, 0.0), anchor))
 
     def _estimate(self) -> None:
         self.front: float = self.odometer + self.offset + self.antenna

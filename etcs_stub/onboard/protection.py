@@ -86,7 +86,7 @@ class ContactGuard:
 
 
 def watch_override(state: State) -> None:
-    """5.8.4.1 a to c, and the trip at the former end of authority."""
+    """5.8.4.1 a to c and h, and the trip at the former end of authority."""
     override, position, national = state.override, state.position, state.national
     passed = state.mode is SR and state.former_eoa is not None and position.min_antenna > state.former_eoa
     if passed:
@@ -95,6 +95,7 @@ def watch_override(state: State) -> None:
             state.raised.add(Condition.FORMER_EOA_PASSED)
     if override and (
         passed
+        or position.front > override.former_sr_end
         or state.now_ms - override.selected_ms >= 1000 * national.t_nvovtrp
         or position.odometer - override.odometer > national.d_nvovtrp
     ):

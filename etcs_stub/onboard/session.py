@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from enum import Enum, IntEnum, auto
 from typing import Any, Final
 
-from protocol import Value, codec
+from protocol import PacketError, Value, codec
 from protocol.etcs import Message, TrainPacket, version_number
+from protocol.etcs.messages import radio_messages
+from protocol.etcs.track_packets import packets_to_train
 from rail_model.actor import Interface
 
 SYSTEM_VERSION: Final = "3.0"
@@ -14,6 +16,7 @@ WAIT_MS: Final = 15_000  # A.3.1
 REPETITIONS: Final = 3
 _TICK_MS: Final = 10
 _CLOCK_RANGE: Final = 1 << 32
+_WITH_OPTIONAL_PACKETS: Final = frozenset({2, 3, 4, 9, 24, 28, 33, 37})  # 8.4.4.4.1
 
 
 class Error(IntEnum):
@@ -53,13 +56,14 @@ class Session:
         self.now_ms = now_ms
         self.unanswered: dict[int, Repetition] = {}
         """By the number of the message that was sent."""
-        self.codec = codec(Interface.RADIO, version=SYSTEM_VERSION)
+        self._codec = codec(Interface.RADIO, version=SYSTEM_VERSION)
         self._engine = engine
         self._transmit = transmit
         self._started_ms = now_ms
         self._sent_tick = -1
         self._received_ms: int | None = None
         self._reopen = False
+        self._rbc_is_newer = False
 
     @property
     def is_open(self) -> bool:
@@ -87,7 +91,7 @@ class Session:
             self._insist(Message.TERMINATE_SESSION, REPETITIONS, self.closed)  # 3.5.5.3
 
     def closed(self) -> None:
-        self.phase = Phase.CLOSED
+        self.phase, self._rbc_is_newer = Phase.CLOSED, False
         self.unanswered.clear()
         if self._reopen:
             self._reopen = False
@@ -102,6 +106,7 @@ class Session:
             self.send(Message.NO_COMPATIBLE_VERSION)
             self.close()
             return False
+        self._rbc_is_newer = m_version > own
         versions = {"NID_PACKET": TrainPacket.SUPPORTED_VERSIONS, "versions": [{"M_VERSION": own}]}
         self._insist(Message.SESSION_ESTABLISHED, 1, self.restart, versions)  # 3.5.3.7.4
         return True
@@ -109,6 +114,24 @@ class Session:
     def restart(self) -> None:
         self.close()
         self.open()
+
+    def decode(self, data: bytes) -> Value | None:
+        """Raises `PacketError`. Only a newer RBC may send what is unknown here (7.3.3.4, 3.17.3.11).
+
+        Returns None for such a message.
+        """
+        if self._rbc_is_newer and data and data[0] not in radio_messages(SYSTEM_VERSION).packets:
+            return None
+        message = self._codec.decode(data)
+        number = message["NID_MESSAGE"]
+        if "NID_ENGINE" in message:
+            raise PacketError("NID_MESSAGE", 0, f"message {number} is not one for a train")
+        if not (self._rbc_is_newer and number in _WITH_OPTIONAL_PACKETS):
+            for packet in message.get("packets", ()):
+                if packet["NID_PACKET"] not in packets_to_train(SYSTEM_VERSION).packets:
+                    cause = f"packet {packet['NID_PACKET']} is unknown in version {SYSTEM_VERSION}"
+                    raise PacketError("packets", 0, cause)
+        return message
 
     def send(self, number: Message, *packets: Value, **variables: Any) -> None:
         """Nothing is sent outside a session (3.5.5.3)."""
@@ -154,4 +177,4 @@ class Session:
     def _send(self, number: Message, *packets: Value, **variables: Any) -> None:
         self._sent_tick = max((self.now_ms - self._started_ms) // _TICK_MS, self._sent_tick + 1)  # 3.16.3.3.2
         header = {"NID_MESSAGE": int(number), "T_TRAIN": self.last_stamp, "NID_ENGINE": self._engine}
-        self._transmit(self.codec.encode({**header, **variables, "packets": list(packets)}))
+        self._transmit(self._codec.encode({**header, **variables, "packets": list(packets)}))

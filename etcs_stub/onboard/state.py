@@ -7,8 +7,9 @@ from enum import Enum, StrEnum, auto
 from typing import Final, NamedTuple, Protocol
 
 from etcs_stub.onboard.authority import Authority
-from etcs_stub.onboard.modes import AD, FS, NP, OS, SB, SN, SR, TR, Condition, Mode
+from etcs_stub.onboard.modes import AD, FS, NP, OS, PT, SB, SN, SR, TR, Condition, Mode
 from etcs_stub.onboard.position import Group, Position
+from etcs_stub.onboard.relocation import Relocation
 from etcs_stub.onboard.session import Error
 from etcs_stub.onboard.track_data import TrackData
 from etcs_stub.onboard.train_data import TrainData
@@ -94,6 +95,7 @@ class Override(NamedTuple):
 
     selected_ms: int
     odometer: float
+    former_sr_end: float
 
 
 class StaffResponsible(NamedTuple):
@@ -195,13 +197,11 @@ class State:
                 target_speed=round(authority.speed, 2),
             )
 
-    def widen(self, distance: float) -> None:
-        """Relocate by odometry (3.6.4.2.5 c)."""
-        if distance:
+    def relocate(self, relocation: Relocation) -> None:
+        self.changed |= self.track.relocate(relocation)
+        if self.authority and (move := relocation.move(self.authority.anchor)):
+            self.authority.move(move)
             self.changed = True
-            self.track.widen(distance)
-            if self.authority:
-                self.authority.doubt += distance
 
     def delete_beyond(self, location: float) -> None:
         """A.3.4.1.3"""
@@ -219,10 +219,14 @@ class State:
             self.report_authority(reason)
 
     def enter(self, mode: Mode) -> None:
-        self.mode, self.changed = mode, True
+        previous, self.mode, self.changed = self.mode, mode, True
         self._delete_data(mode)
         self.brakes -= _REVOKED_ON_ENTRY.get(mode, frozenset())
-        lasting = () if mode in (SB, SR) else (Question.LEVEL,)
+        if previous is PT:
+            self.brakes.discard(Cause.WRONG_DIRECTION)  # 4.12.1.2 [1]
+        lasting = set() if mode in (SB, SR) else {Question.LEVEL}
+        if {previous, mode} == {FS, AD}:
+            lasting.add(Question.OS)  # 5.9.3.4
         self.questions = {question: due for question, due in self.questions.items() if question in lasting}
 
     def _delete_data(self, mode: Mode) -> None:

@@ -8,6 +8,7 @@ from typing import Final, NamedTuple
 
 from etcs_stub.onboard.locating import FAR, Ruler, quantity
 from etcs_stub.onboard.position import Position
+from etcs_stub.onboard.relocation import Anchor, Move, Relocation
 from etcs_stub.onboard.train_data import TrainData
 from protocol import Value
 from rail_model.brake_data import SpecialBrake
@@ -31,6 +32,7 @@ class Stretch(NamedTuple):
     start: float
     end: float
     value: float
+    anchor: Anchor
     delay: float = 0.0
     """The train's length, for a speed that holds until the rear has left."""
     nid: int | None = None
@@ -44,6 +46,11 @@ class OnSightArea:
     """None for the national value."""
     acknowledged_from: float
     start_is_svl: bool
+    anchor: Anchor
+
+    def move(self, move: Move) -> None:
+        (self.start, self.end), self.anchor = move.span(self.start, self.end), move.anchor
+        self.acknowledged_from += move.shift
 
 
 @dataclass(slots=True)
@@ -55,9 +62,15 @@ class Crossing:
     speed: float
     stopping_area: float | None
     """Its length, if the train must stop first."""
+    anchor: Anchor
     restricted_from: float | None = None
     """Where the speed applies, once it has taken the place of the temporary EoA (5.16.1.2)."""
     indicated: bool = False
+
+    def move(self, move: Move) -> None:
+        (self.start, self.end), self.anchor = move.span(self.start, self.end), move.anchor
+        if self.restricted_from is not None:
+            self.restricted_from = min(self.restricted_from + move.shift, self.start)
 
 
 @dataclass(slots=True)
@@ -73,7 +86,7 @@ class TrackData:
     def store_speeds(self, ruler: Ruler, train: TrainData) -> None:
         """Packet 27."""
         elements = [
-            Stretch(*span, train.static_speed(entry), 0.0 if entry["Q_FRONT"] else train.length)
+            Stretch(*span, train.static_speed(entry), ruler.anchor, 0.0 if entry["Q_FRONT"] else train.length)
             for span, entry in _elements(ruler, "speeds", "D_STATIC")
             if entry["V_STATIC"] != _END_OF_SPEEDS
         ]
@@ -82,7 +95,7 @@ class TrackData:
     def store_gradients(self, ruler: Ruler) -> None:
         """Packet 21."""
         elements = [
-            Stretch(*span, quantity(entry, "G_A") * (1 if entry["Q_GDIR"] else -1))
+            Stretch(*span, quantity(entry, "G_A") * (1 if entry["Q_GDIR"] else -1), ruler.anchor)
             for span, entry in _elements(ruler, "gradients", "D_GRADIENT")
             if entry["G_A"] != _END_OF_GRADIENTS
         ]
@@ -93,7 +106,7 @@ class TrackData:
         self.revoke_restriction(packet["NID_TSR"])
         span = ruler.span(ruler.place("D_TSR"), ruler.length("L_TSR"))
         delay = 0.0 if packet["Q_FRONT"] else train.length
-        restriction = Stretch(*span, quantity(packet, "V_TSR"), delay, packet["NID_TSR"])
+        restriction = Stretch(*span, quantity(packet, "V_TSR"), ruler.anchor, delay, packet["NID_TSR"])
         if restriction not in self.restrictions:
             self.restrictions.append(restriction)
 
@@ -106,7 +119,7 @@ class TrackData:
         start = ruler.place("D_ADHESION")
         self.slippery = _before(self.slippery, start + ruler.doubt)
         if not packet["M_ADHESION"]:
-            self.slippery.append(Stretch(*ruler.span(start, ruler.length("L_ADHESION")), 0))
+            self.slippery.append(Stretch(*ruler.span(start, ruler.length("L_ADHESION")), 0, ruler.anchor))
 
     def store_conditions(self, packet: Value, ruler: Ruler) -> None:
         """Packet 68."""
@@ -114,7 +127,7 @@ class TrackData:
             self.conditions = _before(self.conditions, ruler.place("D_TRACKINIT") + ruler.doubt)
             return
         self.conditions = _before(self.conditions, _first_place(ruler, "conditions", "D_TRACKCOND")) + [
-            Stretch(*ruler.span(start, ruler.length("L_TRACKCOND", entry)), entry["M_TRACKCOND"])
+            Stretch(*ruler.span(start, ruler.length("L_TRACKCOND", entry)), entry["M_TRACKCOND"], ruler.anchor)
             for start, entry in ruler.entries("conditions", "D_TRACKCOND")
         ]
 
@@ -126,7 +139,7 @@ class TrackData:
             speed = None if entry["V_MAMODE"] == _NATIONAL_SPEED else quantity(entry, "V_MAMODE")
             span = ruler.span(start, ruler.length("L_MAMODE", entry))
             window = start - ruler.length("L_ACKMAMODE", entry)
-            self.on_sight.append(OnSightArea(*span, speed, window, bool(entry["Q_MAMODE"])))
+            self.on_sight.append(OnSightArea(*span, speed, window, bool(entry["Q_MAMODE"]), ruler.anchor))
         return math.inf
 
     def store_crossing(self, packet: Value, ruler: Ruler) -> None:
@@ -135,7 +148,8 @@ class TrackData:
         if not packet["Q_LXSTATUS"]:
             return
         span = ruler.span(ruler.place("D_LX"), ruler.length("L_LX"))
-        crossing = Crossing(*span, quantity(packet, "V_LX"), ruler.length("L_STOPLX") if packet["Q_STOPLX"] else None)
+        stopping_area = ruler.length("L_STOPLX") if packet["Q_STOPLX"] else None
+        crossing = Crossing(*span, quantity(packet, "V_LX"), stopping_area, ruler.anchor)
         if former and former.start <= crossing.end and crossing.start <= former.end:
             # A repetition does not make the train approach it a second time (A.3.5.1).
             crossing.restricted_from, crossing.indicated = former.restricted_from, former.indicated
@@ -168,14 +182,20 @@ class TrackData:
         self.conditions = _before(self.conditions, position)
         self.on_sight = [area for area in self.on_sight if area.start <= position]
 
-    def widen(self, distance: float) -> None:
-        """Every restriction starts earlier and ends later, since the doubt that covered it has been dropped."""
+    def relocate(self, relocation: Relocation) -> bool:
+        """Returns whether anything has moved."""
+        moved = False
         for stretches in (self.speeds, self.gradients, self.restrictions, self.slippery, self.conditions):
-            stretches[:] = [each._replace(start=each.start - distance, end=each.end + distance) for each in stretches]
+            for index, each in enumerate(stretches):
+                if move := relocation.move(each.anchor):
+                    start, end = move.span(each.start, each.end)
+                    stretches[index], moved = each._replace(start=start, end=end, anchor=move.anchor), True
         areas: list[OnSightArea | Crossing] = [*self.on_sight, *self.crossings.values()]
         for area in areas:
-            area.start -= distance
-            area.end += distance
+            if move := relocation.move(area.anchor):
+                area.move(move)
+                moved = True
+        return moved
 
     def drop_passed(self, position: Position) -> bool:
         """A.3.6.1. Returns whether anything has gone."""

@@ -261,3 +261,25 @@ def test_national_values_apply_from_their_location_and_only_in_their_country():
     rig.lay_group(2, 500, NID_C=p.NID_C + 1)
     shown = [rig.run_to(place, kmh=15) or rig.display.permitted_speed for place in (340, 360, 520)]
     assert shown == pytest.approx([30 * KMH, 15 * KMH, 30 * KMH])
+
+
+def test_rolling_back_over_a_timer_stop_location_times_the_section_out():
+    sections = [{"L_SECTION": 400, "Q_SECTIONTIMER": 0}]
+    rig = Rig(d_nvroll=None).start(
+        2000, sections=sections, Q_SECTIONTIMER=1, T_SECTIONTIMER=600, D_SECTIONTIMERSTOPLOC=0
+    )
+    rig.run_to(420, kmh=36)
+    rig.stop()
+    rig.run_to(405, kmh=-5)
+    assert rig.reported("etcs_authority")[-1]["reason"] == "received"
+    rig.stop()
+    assert rig.shown().authority_distance == pytest.approx(400 - rig.front)
+
+
+def test_a_request_to_acknowledge_on_sight_outlasts_the_end_of_ad():
+    rig = Rig().start(5000, p.mode_profile(1000, 200, window=600)).engage()
+    rig.run_until(lambda: rig.display.prompt, kmh=25)
+    rig.wait(0.1, kmh=40)
+    rig.press("ato-disengage")
+    rig.press("acknowledge")
+    assert rig.transition == ("FS", "OS", 15)

@@ -269,3 +269,23 @@ def test_undesirable_movement_is_braked_until_acknowledged_at_standstill(make, c
     assert rig.commands.service_brake
     rig.press("acknowledge")
     assert not rig.commands.service_brake
+
+
+def test_override_ends_where_the_former_sr_distance_did():
+    rig = Rig().connect()
+    rig.radio(2, Q_SCALE=1, D_SR=50)
+    rig.press("acknowledge")
+    rig.press("override")
+    assert rig.shown().permitted_speed == pytest.approx(30 / 3.6)
+    assert rig.run_until(lambda: rig.display.permitted_speed > 31 / 3.6, kmh=18) == pytest.approx(351, abs=2)
+
+
+def test_leaving_pt_ends_the_brake_for_the_wrong_direction():
+    rig = Rig().start()
+    rig.radio(16, NID_EM=1)
+    rig.press("acknowledge")
+    rig.run_until(lambda: rig.commands.service_brake, kmh=5)
+    rig.radio(6)
+    rig.radio(18, NID_EM=1)
+    rig.authorise()
+    assert (rig.mode, rig.causes()[-1], rig.commands.service_brake) == ("FS", "wrong-direction", False)

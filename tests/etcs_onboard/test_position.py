@@ -144,7 +144,6 @@ def test_of_groups_that_are_not_announced_only_an_unlinked_one_counts(q_link, km
         (telegram(7, 0, Q_LINK=0), ["balise-message"]),
         (b"\xb0", ["balise-message"]),
         (telegram(7, 0, [p.packet(145)], Q_LINK=0), []),
-        (b"\xc0" + telegram(7, 0)[1:], ["trip", "balise-message"]),
     ],
 )
 def test_a_broken_group_that_was_not_announced(data, causes):
