@@ -6,11 +6,12 @@ from ato_ob import states
 from ato_ob.journey.profiles import Id
 from ato_ob.links import InvalidPacketError
 from ato_ob.operation import Operation
-from ato_ob.trackside.bearer import RadioBearer
+from ato_ob.trackside.bearer import Packet44Bearer, RadioBearer
 from protocol import PacketError, Value, ss130, ss139
 from protocol.common import AtoState
 from protocol.ss126.variables import NID_ATOTS, NID_C
 from rail_model.actor import Actor, Address, Interface, Packet, TrainAddresses
+from rail_model.messages.relay import Bearer
 from rail_model.messages.vehicle import Power
 from rail_model.train import Train
 
@@ -26,18 +27,27 @@ class AtoOnboard(Actor):
     """The ATO on-board of one train, which is switched off until it receives `Power`.
 
     `train` is the data sheet, `home` the NID_C and NID_ATOTS of the ATO-TS to call first (SUBSET-125 10.1.3.1), and
-    `profile` that of SUBSET-126. Its events are ato_state, ato_session, journey_profile, timing_point, inconsistency
-    and bad_packet, beside those of the driving function.
+    `profile` that of SUBSET-126, unless the `bearer` is "packet-44". Its events are ato_state, ato_session,
+    journey_profile, timing_point, inconsistency and bad_packet, beside those of the driving function.
     """
 
-    def __init__(self, addresses: TrainAddresses, train: Train, home: tuple[int, int], *, profile: str = "b1") -> None:
+    def __init__(
+        self,
+        addresses: TrainAddresses,
+        train: Train,
+        home: tuple[int, int],
+        *,
+        profile: str = "b1",
+        bearer: Bearer = "direct",
+    ) -> None:
         super().__init__(addresses.ato)
         if not (NID_C.is_legal(home[0]) and NID_ATOTS.is_legal(home[1])):
             raise ValueError(f"home {home} is no ATO-TS: NID_C has {NID_C.bits} bits and NID_ATOTS {NID_ATOTS.bits}")
         self._addresses = addresses
         self._train = train
         self._home = Id(*home)
-        self._bearer = RadioBearer(profile, self.send)
+        is_relayed = bearer == "packet-44"
+        self._bearer = Packet44Bearer(addresses.etcs, self.send) if is_relayed else RadioBearer(profile, self.send)
         self._operation: Operation | None = None
         self._epoch_ms: int | None = None
         """The clock of the timestamps runs on through a power cycle, or the receivers would find them old."""
@@ -99,9 +109,10 @@ class AtoOnboard(Actor):
                 self.send(self._addresses.etcs, operation.etcs.write(now_ms, answer))
             if value["NID_PACKET"] == _DYNAMIC or now_ms <= operation.etcs.engage_until_ms:
                 self._decide_ms = now_ms
-        elif interface is Interface.SS126:
-            operation.take_from_trackside(now_ms, *self._bearer.read(sender, packet.data))
-            self._decide_ms = now_ms
+        elif interface is self._bearer.interface:
+            if received := self._bearer.read(sender, packet):
+                operation.take_from_trackside(now_ms, *received)
+                self._decide_ms = now_ms
         else:
             raise InvalidPacketError("the ATO on-board has no such interface")
 

@@ -12,6 +12,7 @@ from ato_ts.constraints import Constraints
 from ato_ts.inventory import TimingPoint
 from ato_ts.segments import Segment, SegmentAtlas
 from protocol import Value, ss126
+from protocol.ato44 import V_TP
 from rail_model.infrastructure import Direction, Side
 from rail_model.messages.traffic import CallKind, Journey, JourneyCall
 from rail_model.path import Path
@@ -57,6 +58,7 @@ class Point(NamedTuple):
             "T_Departure_Seconds": departure[1],
             "T_Minimum_Dwell_Time": math.ceil(call.min_dwell),
             "Q_Automatic_Closing": int(self.side is not Side.NONE),
+            **({} if call.speed is None else {"V_TP": V_TP.from_si(call.speed)}),  # SUBSET-126 leaves it out
         }
 
 
@@ -105,6 +107,11 @@ class AreaJourney:
     def chainage(self) -> float:
         """Of the front, or of the first stop while nobody has located the train."""
         return self._sign * (self._calls[0].position if self._front is None else self._front)
+
+    @property
+    def min_dwells(self) -> dict[str, float]:
+        """By station."""
+        return {call.station: call.min_dwell for call in self._journey.calls}
 
     @property
     def is_approaching(self) -> bool:

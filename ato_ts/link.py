@@ -33,25 +33,24 @@ class Stamp(NamedTuple):
         return (self.date - other.date) * 86400 + self.seconds - other.seconds
 
 
+def with_header(number: int, train: int, engine: int, stamp: Stamp, body: Value) -> Value:
+    return {
+        "NID_PACKET_ATO": number,
+        "NID_OPERATIONAL": train,
+        "NID_ENGINE": engine,
+        "T_Timestamp_Date": stamp.date,
+        "T_Timestamp_Seconds": stamp.seconds,
+        "N_Packet_Counter": stamp.counter,
+        **body,
+    }
+
+
 class PacketFormat:
     """The codec of a profile, and how much one of its packets can carry."""
 
-    def __init__(self, profile: str) -> None:
+    def __init__(self, profile: str, largest_bytes: int = LARGEST_PACKET_BYTES) -> None:
         self.codec = codec("ss126", profile=profile)
-        self._largest = LARGEST_FRAME_BYTES - KTCS_ENVELOPE_BYTES if profile == "ktcs" else LARGEST_PACKET_BYTES
-
-    def encode(self, number: PacketNumber, train: int, engine: int, stamp: Stamp, body: Value) -> bytes:
-        return self.codec.encode(
-            {
-                "NID_PACKET_ATO": number,
-                "NID_OPERATIONAL": train,
-                "NID_ENGINE": engine,
-                "T_Timestamp_Date": stamp.date,
-                "T_Timestamp_Seconds": stamp.seconds,
-                "N_Packet_Counter": stamp.counter,
-                **body,
-            }
-        )
+        self._largest = LARGEST_FRAME_BYTES - KTCS_ENVELOPE_BYTES if profile == "ktcs" else largest_bytes
 
     def how_many_fit(self, number: PacketNumber, segments: Iterable[Value], spare_bytes: int = 0) -> int:
         """How many of the first segments one journey or segment profile packet can hold."""
@@ -67,7 +66,7 @@ class PacketFormat:
 
     def _size(self, number: PacketNumber, segments: list[Value]) -> int:
         body = {"Q_JP_Status": ss126.JourneyStatus.VALID, "segments": segments}
-        return len(self.encode(number, 0, 0, Stamp(0, 0, 0), body))
+        return len(self.codec.encode(with_header(number, 0, 0, Stamp(0, 0, 0), body)))
 
 
 class Link:
@@ -108,7 +107,7 @@ class Link:
         self._received[number] = stamp
         self.heard_ms = now_ms
 
-    def next_stamp(self, now_ms: int, number: PacketNumber) -> Stamp:
+    def next_stamp(self, now_ms: int, number: int) -> Stamp:
         date, seconds = ss126.time_to_wire(now_ms // 1000)
         # Starting from the clock makes it unlikely that a restarted ATO-TS repeats its last counter.
         counter = self._counters[number] = (self._counters.get(number, seconds) + 1) % 256

@@ -5,17 +5,21 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
+from ato_ts.bearer import DirectBearer, Packet44Bearer
 from ato_ts.constraints import Constraints
 from ato_ts.delivery import Delivery
 from ato_ts.journey import AreaJourney
-from ato_ts.link import InvalidPacketError, Link, PacketFormat, Stamp
-from ato_ts.segments import SegmentAtlas
+from ato_ts.link import InvalidPacketError, Link, Stamp, with_header
+from ato_ts.platforms import Platforms
+from ato_ts.segments import Segment, SegmentAtlas
 from ato_ts.status import read_status
 from protocol import PacketError, Value, ss126
+from protocol.ato44 import PLATFORM_DATA
 from protocol.ss126 import PacketNumber, PassStopDepart, RejectReason
-from rail_model.actor import TMS, Actor, Address, Interface, Packet, ato_ts_address
+from rail_model.actor import TMS, Actor, Address, Packet, ato_ts_address
 from rail_model.infrastructure import AtoArea
 from rail_model.messages import traffic
+from rail_model.messages.relay import Bearer
 from rail_model.messages.trackside import CrossingDetected, TrainLocated
 from rail_model.network import Network
 
@@ -38,16 +42,19 @@ class _Session:
 
 
 class AtoTrackside(Actor):
-    """Serves the trains in one area of a network, in a `profile` of SUBSET-126.
+    """Serves the trains in one area of a network, in a `profile` of SUBSET-126 or over the `bearer` "packet-44".
 
-    Events: handshake_rejected, session_opened, session_closed, journey_profile_sent and bad_packet.
+    Events: handshake_rejected, session_opened, session_closed, journey_profile_sent, packet_disregarded, bad_packet.
     """
 
-    def __init__(self, network: Network, area: AtoArea, *, profile: str = "b1") -> None:
+    def __init__(self, network: Network, area: AtoArea, *, profile: str = "b1", bearer: Bearer = "direct") -> None:
         super().__init__(ato_ts_address(network.nid_c, area.id))
         self._network = network
         self._area = area
-        self._packets = PacketFormat(profile)
+        is_relayed = bearer == "packet-44"
+        self._bearer = Packet44Bearer(network.nid_c, area.id) if is_relayed else DirectBearer(profile)
+        self._packets = self._bearer.format
+        self._platforms = Platforms(network) if is_relayed else None
         self._atlas = SegmentAtlas(network)
         self._constraints = Constraints(network)
         self._journeys: dict[str, AreaJourney] = {}
@@ -127,20 +134,22 @@ class AtoTrackside(Actor):
     # From trains
 
     def _receive_packet(self, now_ms: int, sender: Address, packet: Packet) -> None:
-        if packet.interface is not Interface.SS126:
-            self.reject(sender, packet, "an ATO-TS takes SUBSET-126 only")
-            return
         try:
-            value = self._packets.codec.decode(packet.data)  # unknown numbers and spare values: 10.1.7.2 a and d
-        except PacketError as error:
+            connection, value = self._bearer.read(sender, packet)
+        except (PacketError, InvalidPacketError) as error:
             self.reject(sender, packet, error)
             return
+        if value is None:
+            return
+        number = value["NID_PACKET_ATO"]
         try:
-            self._dispatch(now_ms, sender, value)
+            if not self._dispatch(now_ms, connection, value):
+                self.disregard(sender, packet, f"packet {number}: engine {value['NID_ENGINE']} has no session")
         except InvalidPacketError as error:
-            self.reject(sender, packet, f"packet {value['NID_PACKET_ATO']}: {error}")
+            self.reject(sender, packet, f"packet {number}: {error}")
 
-    def _dispatch(self, now_ms: int, sender: Address, packet: Value) -> None:
+    def _dispatch(self, now_ms: int, sender: Address, packet: Value) -> bool:
+        """False without a session. The train may not know yet, and it terminates even a mere request (table 9)."""
         number, engine = packet["NID_PACKET_ATO"], packet["NID_ENGINE"]
         if number not in ss126.SENT_BY_TRAIN:
             raise InvalidPacketError("only an ATO-TS sends it (10.1.1.3)")
@@ -151,8 +160,11 @@ class AtoTrackside(Actor):
         elif session := self._sessions.get(engine):
             session.link.admit(now_ms, sender, packet)
             self._handlers[number](now_ms, session, packet)
+        elif any(other.link.address == sender for other in self._sessions.values()):
+            raise InvalidPacketError(f"engine {engine} has no session, and its sender has another's (10.1.7.2 f)")
         else:
-            raise InvalidPacketError(f"engine {engine} has no session")
+            return False
+        return True
 
     def _shake_hands(self, now_ms: int, sender: Address, request: Value) -> None:
         engine, train = request["NID_ENGINE"], ss126.train_number_from_wire(request["NID_OPERATIONAL"])
@@ -223,15 +235,27 @@ class AtoTrackside(Actor):
     def _answer_segment_request(self, now_ms: int, session: _Session, request: Value) -> None:
         """10.1.7.23, in as many packets as it takes."""
         profiles = [self._segment_profile(wanted) for wanted in request["segments"]]
+        self._send_platform_data(now_ms, session, request["segments"])
         while True:
             fitting = self._packets.how_many_fit(PacketNumber.SEGMENT_PROFILE, profiles)
             self._transmit(now_ms, session.link, PacketNumber.SEGMENT_PROFILE, {"segments": profiles[:fitting]})
             if not (profiles := profiles[fitting:]):
                 return
 
-    def _segment_profile(self, wanted: Value) -> Value:
+    def _send_platform_data(self, now_ms: int, session: _Session, wanted: list[Value]) -> None:
+        if self._platforms is None:
+            return
+        journey = self._journeys.get(session.train)
+        for segment in filter(None, map(self._own_segment, wanted)):
+            if data := self._platforms.describe(segment, journey.min_dwells if journey else {}):
+                self._transmit(now_ms, session.link, PLATFORM_DATA, data)
+
+    def _own_segment(self, wanted: Value) -> Segment | None:
         segment = self._atlas.by_id.get(wanted["NID_SP"])
-        if segment and segment.area == self._area.id and wanted["NID_C"] == self._network.nid_c:
+        return segment if segment and (wanted["NID_C"], segment.area) == (self._network.nid_c, self._area.id) else None
+
+    def _segment_profile(self, wanted: Value) -> Value:
+        if segment := self._own_segment(wanted):
             return self._atlas.profile(segment)
         return {**wanted, "Q_SP_Status": ss126.SegmentStatus.INVALID}
 
@@ -280,10 +304,9 @@ class AtoTrackside(Actor):
             session.delivery.note_sent(stamp, profile)
             self._repeat_later(now_ms, session)
 
-    def _transmit(self, now_ms: int, link: Link, number: PacketNumber, body: Value) -> Stamp:
+    def _transmit(self, now_ms: int, link: Link, number: int, body: Value) -> Stamp:
         stamp = link.next_stamp(now_ms, number)
-        data = self._packets.encode(number, link.running_number, link.engine, stamp, body)
-        self.send(link.address, Packet(Interface.SS126, data))
+        self.outbox += self._bearer.write(link, with_header(number, link.running_number, link.engine, stamp, body))
         return stamp
 
     # Time
@@ -299,6 +322,7 @@ class AtoTrackside(Actor):
         if session := self._sessions.get(link.engine):
             self._close(session, "silence")
         del self._links[link.engine]
+        self._bearer.forget(link)
 
     def _close(self, session: _Session, reason: str) -> None:
         del self._sessions[session.link.engine]

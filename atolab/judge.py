@@ -36,6 +36,8 @@ class Judge:
     def observe(self, record: EventRecord) -> None:
         self._time_ms, sender, kind, details = record
         if kind == "bad_packet":
+            if details.get("link_faults"):  # the bench adds them: refusing such a packet is right
+                return
             self._bad_packets[sender] += 1
             self._first_reasons.setdefault(sender, details["reason"])
         elif (train := self._trains.get(sender)) is not None:

@@ -35,13 +35,15 @@ class TrainAddresses(NamedTuple):
 
 
 class Interface(StrEnum):
-    """The standard interfaces. Each value is the kind under which its packets decode."""
+    """The interfaces that carry bytes. Each value is the kind under which its packets decode."""
 
     SS126 = "ss126"
     SS130 = "ss130"
     SS139 = "ss139"
     RADIO = "etcs-message"
     BALISE = "etcs-telegram"
+    ATO44 = "ato44"
+    """Ours, unlike the others: see `rail_model.messages.relay`."""
 
 
 @dataclass(slots=True)
@@ -88,3 +90,7 @@ class Actor(ABC):
         """Count a packet that is ignored, and say why."""
         self.bad_packets += 1
         self.report("bad_packet", sender=sender, interface=packet.interface.value, reason=str(reason))
+
+    def disregard(self, sender: Address, packet: Packet, reason: str) -> None:
+        """Report a packet that is of no use, although its sender may have done right to send it."""
+        self.report("packet_disregarded", sender=sender, interface=packet.interface.value, reason=reason)

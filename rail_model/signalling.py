@@ -11,6 +11,9 @@ from rail_model.infrastructure import Direction, Marker, PointsPosition
 from rail_model.network import Network
 from rail_model.path import Path, ways_on
 
+STOPS_SHORT = 50.0
+"""A train stops up to this far before its end of authority, and must have radio there to be sent on."""
+
 
 class Piece(NamedTuple):
     """The part of a detection section that lies on one track."""

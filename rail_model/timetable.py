@@ -10,7 +10,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, Va
 
 from rail_model.base import InconsistencyError, Model, Name, require_unique
 from rail_model.infrastructure import Alignment
-from rail_model.units import DURATION, FROM_FILE, Duration, within
+from rail_model.units import DURATION, FROM_FILE, KMH, SPEED, Duration, Speed, within
 
 _CLOCK = re.compile(r"\s*([0-3]?\d|4[0-7]):([0-5]\d)(?::([0-5]\d))?\s*")
 
@@ -68,6 +68,14 @@ class Call(Model):
     """How early the train may be."""
     min_dwell: ShortDuration = 15.0
     alignment: Alignment = Alignment.FRONT
+    speed: Annotated[Speed, within(SPEED, 1 * KMH, 600 * KMH)] | None = None
+    """At which to pass. Only packet 44 can tell the train."""
+
+    @model_validator(mode="after")
+    def _only_a_pass_has_a_speed(self) -> Self:
+        if self.speed is not None and self.action is not Action.PASS:
+            raise InconsistencyError("only a call with 'action: pass' has a speed", "speed")
+        return self
 
 
 class Service(Model):

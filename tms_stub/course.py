@@ -12,7 +12,7 @@ from typing import NamedTuple
 from rail_model.infrastructure import Alignment, Marker
 from rail_model.itinerary import Itinerary
 from rail_model.path import Path
-from rail_model.signalling import Route, SignallingPlan
+from rail_model.signalling import STOPS_SHORT, Route, SignallingPlan
 
 GRAVITY = 9.81
 WEAKEST_BRAKING = 0.35
@@ -48,6 +48,8 @@ class Course:
         self.index = {section: index for index, section in enumerate(spans)}
         self.entrances = [start for start, _ in spans.values()]
         self._exits = list(accumulate((end for _, end in spans.values()), max))
+        holes = (hole for hole in plan.network.radio_holes if hole.affects != "ato")
+        self._holes = sorted(map(path.span, holes), key=lambda span: span[1], reverse=True)
         self.legs = list(self._legs(plan))
         self.leg_of_route = {leg.route.id: number for number, leg in enumerate(self.legs) if leg.route}
 
@@ -89,17 +91,32 @@ class Course:
             return
         leg = self._leg(None, self.origin, marker)
         yield leg
-        while leg.end < self.destination + plan.network.ato.eoa_offset:
+        while leg.end < self.destination + plan.network.ato.eoa_offset or self._is_without_radio(leg.end):
             route = next((route for route in plan.routes_from[marker.id] if on_path.issuperset(route.tracks)), None)
             if route is None:
                 return
             marker = route.exit
             following = self._leg(route, leg.end, marker)
+            if self._is_without_radio(leg.end):  # no authority ends there, so the leg before is no use without this one
+                following = following._replace(needed_from=min(leg.needed_from, following.needed_from))
             yield (leg := following._replace(reach=max(leg.reach, following.reach)))
 
     def _leg(self, route: Route | None, start: float, exit_: Marker) -> Leg:
         reach = max(bisect_left(self.entrances, self.path.running(exit_.supervised_location)), 1)
-        return Leg(route, start, self.path.running(exit_.position), reach, start - _warning_distance(self.path, start))
+        return Leg(route, start, self.path.running(exit_.position), reach, self._needed_from(start))
+
+    def _needed_from(self, marker: float) -> float:
+        """An authority that would fall due in a radio hole must reach the train before the hole."""
+        speed = _approach_speed(self.path, marker)
+        notice = speed * WARNING_TIME_S
+        position = marker - _braking_distance(self.path, marker, speed) - notice
+        for start, end in self._holes:
+            if start < position + notice and position < end:
+                position = start - notice
+        return position
+
+    def _is_without_radio(self, marker: float) -> bool:
+        return any(start <= marker < end + STOPS_SHORT for start, end in self._holes)
 
 
 def _section_spans(plan: SignallingPlan, path: Path, start: float) -> dict[str, tuple[float, float]]:
@@ -113,12 +130,15 @@ def _section_spans(plan: SignallingPlan, path: Path, start: float) -> dict[str, 
     return spans
 
 
-def _warning_distance(path: Path, marker: float) -> float:
-    """How far before a marker at danger a poorly braked train at line speed learns that it must stop."""
+def _approach_speed(path: Path, marker: float) -> float:
+    approach = sorted((path.chainage(marker - LONGEST_APPROACH), path.chainage(marker)))
+    return max(section.value for section in path.network.speed_profile.sections(*approach))
+
+
+def _braking_distance(path: Path, marker: float, speed: float) -> float:
+    """Of a poorly braked train that must stop at a marker."""
     network, sign = path.network, path.direction.sign
-    approach = sorted((sign * (marker - LONGEST_APPROACH), sign * marker))
-    speed = max(section.value for section in network.speed_profile.sections(*approach))
     on_the_level = speed**2 / (2 * WEAKEST_BRAKING)
     gradient = sign * network.gradient_profile.mean(*sorted((sign * (marker - on_the_level), sign * marker)))
     braking = max(WEAKEST_BRAKING + GRAVITY * min(gradient, 0.0), WEAKEST_BRAKING_DOWNHILL)
-    return speed**2 / (2 * braking) + speed * WARNING_TIME_S
+    return speed**2 / (2 * braking)

@@ -91,7 +91,7 @@ class Schedule:
         elif station not in self.skipped and call.action is Action.STOP:
             raise RefusalError(f"train {self.train} already stops at {station!r}")
         action = Action.STOP if call.action is Action.PASS else call.action
-        schedule = schedule._retimed(index, call.revised(action=action), arrival, departure, lost)
+        schedule = schedule._retimed(index, call.revised(action=action, speed=None), arrival, departure, lost)
         return replace(schedule, skipped=self.skipped - {station}, confirmed=self.confirmed | {station})
 
     def retime(self, station: str, arrival: int | None, departure: int | None, min_dwell: float | None) -> Self:
@@ -210,6 +210,7 @@ class Schedule:
             alignment=call.alignment,
             held=call.station in self.held,
             summer_time=bool(self.timetable.local(arrival).dst()),
+            speed=call.speed,
         )
 
 

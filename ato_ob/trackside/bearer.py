@@ -5,13 +5,20 @@ from collections.abc import Callable
 from ato_ob.journey.profiles import Id
 from ato_ob.links import InvalidPacketError
 from protocol import Value, codec
+from protocol.ato44 import Reassembler, split
 from rail_model.actor import Address, Interface, Packet, ato_ts_address
+from rail_model.messages.relay import MESSAGE_BYTES, Relayed
+
+Send = Callable[[Address, object], None]
+_NOT_CALLED = "the train has not called this sender"
 
 
 class RadioBearer:
     """One packet at a time, to and from the address of an ATO-TS."""
 
-    def __init__(self, profile: str, send: Callable[[Address, object], None]) -> None:
+    interface = Interface.SS126
+
+    def __init__(self, profile: str, send: Send) -> None:
         self._codec = codec(Interface.SS126.value, profile=profile)
         self._send = send
         self._called: dict[Address, Id] = {}
@@ -21,9 +28,35 @@ class RadioBearer:
         self._called[address] = trackside
         self._send(address, Packet(Interface.SS126, self._codec.encode(packet)))
 
-    def read(self, sender: Address, data: bytes) -> tuple[Id, Value]:
+    def read(self, sender: Address, packet: Packet) -> tuple[Id, Value]:
         """Unknown numbers and spare values raise PacketError (10.1.7.2 a and d)."""
-        packet = self._codec.decode(data)
+        value = self._codec.decode(packet.data)
         if sender not in self._called:
-            raise InvalidPacketError("the train has not called this sender")
-        return self._called[sender], packet
+            raise InvalidPacketError(_NOT_CALLED)
+        return self._called[sender], value
+
+
+class Packet44Bearer:
+    """In parts that fit a radio message, to and from the ETCS on-board. This hop is ours."""
+
+    interface = Interface.ATO44
+
+    def __init__(self, etcs: Address, send: Send) -> None:
+        self._etcs = etcs
+        self._send = send
+        self._called: dict[Id, Reassembler] = {}
+
+    def transmit(self, trackside: Id, packet: Value) -> None:
+        if trackside not in self._called:
+            self._called[trackside] = Reassembler()
+        for payload in split(packet, message_bytes=MESSAGE_BYTES):
+            self._send(self._etcs, Relayed(Interface.ATO44, payload, trackside))
+
+    def read(self, sender: Address, packet: Packet) -> tuple[Id, Value] | None:
+        """None while parts are missing."""
+        if sender != self._etcs or not isinstance(packet, Relayed):
+            raise InvalidPacketError("packet 44 comes from the ETCS on-board only")
+        if (trackside := Id(*packet.trackside)) not in self._called:
+            raise InvalidPacketError(_NOT_CALLED)
+        value = self._called[trackside].add(packet.data)
+        return None if value is None else (trackside, value)

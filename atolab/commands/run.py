@@ -6,6 +6,7 @@ with every default spelt out, from which the run repeats exactly. The exit statu
 examples:
   atolab run
   atolab run examples/shuttle.yaml --seed 7
+  atolab run --bearer packet-44
   atolab run --line examples/line.yaml --train examples/train.yaml --supplement 15
 """
 
@@ -13,6 +14,9 @@ import argparse
 import time
 from itertools import count
 from pathlib import Path
+from typing import get_args
+
+from pydantic import ValidationError
 
 from atolab.errors import InputError
 from atolab.importers import load_line, load_train
@@ -24,6 +28,7 @@ from atolab.scenario.model import Scenario
 from atolab.simulation import simulate
 from atolab.terminal import note, print_json
 from atolab.trace import FILE_NAME, read_trace
+from rail_model.messages.relay import Bearer
 
 RUNS = Path("runs")
 DEFAULT_SUPPLEMENT = 10.0
@@ -38,6 +43,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--seed", metavar="N", type=int, help="draws the true train's errors (default: the scenario's)")
     parser.add_argument("--profile", choices=("b1", "ktcs"), help="the layout of SUBSET-126 (default: the scenario's)")
+    parser.add_argument(
+        "--bearer", choices=get_args(Bearer), help="what carries the ATO's data to the train (default: the scenario's)"
+    )
     parser.add_argument("--out", metavar="FOLDER", type=Path, help="default: the next free one of runs/001, runs/002…")
     parser.add_argument("--json", action="store_true", help="print JSON instead of tables")
 
@@ -46,8 +54,10 @@ def execute(args: argparse.Namespace) -> int:
     scenario = as_stored(_scenario(args))
     if args.seed is not None:
         scenario = scenario.revised(seed=args.seed)
-    if args.profile is not None:
-        scenario = scenario.revised(radio=scenario.radio.revised(profile=args.profile))
+    scenario = _with_radio_options(scenario, args)
+    speeds = (call.speed for service in scenario.timetable.services for call in service.calls)
+    if scenario.radio.bearer != "packet-44" and any(speeds):
+        note("The timetable's passing speeds do not reach the trains; that takes --bearer packet-44")
     for assumption in scenario.assumptions:
         note(f"Assumed: {assumption}")
 
@@ -83,6 +93,15 @@ def _scenario(args: argparse.Namespace) -> Scenario:
         return all_stations(network, train, supplement / 100, [*about_line, *about_train])
     except ValueError as error:
         raise InputError(f"{args.line} with {args.train}: {error}") from None
+
+
+def _with_radio_options(scenario: Scenario, args: argparse.Namespace) -> Scenario:
+    given = {name: value for name in ("profile", "bearer") if (value := getattr(args, name)) is not None}
+    try:
+        return scenario.revised(radio=scenario.radio.revised(**given))
+    except ValidationError as error:
+        options = " ".join(f"--{name} {value}" for name, value in given.items())
+        raise InputError(f"{options}: {error.errors()[0]['msg'].removeprefix('Value error, ')}") from None
 
 
 def _new_folder(wanted: Path | None) -> Path:

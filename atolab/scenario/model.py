@@ -8,9 +8,11 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, StrictInt, model_validator
 
 from atolab.scenario.events import ScenarioEvent
+from atolab.scenario.faults import RadioFaults
 from rail_model.base import InconsistencyError, Model, Name, require_unique
 from rail_model.engineering import with_default_equipment
 from rail_model.itinerary import Itinerary
+from rail_model.messages.relay import Bearer
 from rail_model.network import Network
 from rail_model.orders import AnyOrder, check_order
 from rail_model.timetable import RunningNumber, Timetable
@@ -43,6 +45,16 @@ class Radio(Model):
     """One way."""
     profile: Literal["b1", "ktcs"] = "b1"
     """The layout of SUBSET-126."""
+    bearer: Bearer = "direct"
+    faults: RadioFaults | None = None
+
+    @model_validator(mode="after")
+    def _suits_the_bearer(self) -> Self:
+        if self.bearer == "packet-44" and self.profile != "b1":
+            raise InconsistencyError(f"packet 44 carries the profile b1, not {self.profile}", "profile")
+        if self.bearer == "packet-44" and self.faults and self.faults.affects == "ato":
+            raise InconsistencyError("over packet 44 the ATO has no radio of its own to be faulty", "faults", "affects")
+        return self
 
 
 class Limits(Model):

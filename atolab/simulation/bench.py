@@ -11,7 +11,7 @@ from atolab.judge import Judge
 from atolab.outcome import Outcome
 from atolab.scenario.model import Scenario, TrainSetup
 from atolab.simulation.director import DIRECTOR, Director
-from atolab.simulation.radio import SYSTEMS, RadioNetwork
+from atolab.simulation.radio import RADIO, SYSTEMS, Disturbed, RadioNetwork
 from atolab.simulation.runtime import Runtime
 from atolab.trace import EventRecord, TraceWriter
 from etcs_stub.onboard import EtcsOnboard
@@ -46,10 +46,10 @@ class Bench:
         self.place(Wayside(ground))
         self.place(Trackside(network))
         for area in network.ato_areas:
-            self.place(AtoTrackside(network, area, profile=scenario.radio.profile))
+            self.place(AtoTrackside(network, area, profile=scenario.radio.profile, bearer=scenario.radio.bearer))
         self.place(TrafficManagement(network, timetable))
         vehicles = {number: self._add_train(setup, ground) for number, setup in scenario.setups.items()}
-        self._radio = RadioNetwork(scenario, vehicles)
+        self._radio = RadioNetwork(scenario, vehicles, lambda event: self.observe(self._runtime.now_ms, RADIO, event))
         self._director = Director(scenario, self._radio)
         self.place(self._director)
 
@@ -67,18 +67,22 @@ class Bench:
         with ExitStack() as stack:
             if trace is not None:
                 self._trace = stack.enter_context(TraceWriter(Path(trace), self.scenario, self._start_ms))
-            runtime.run(until_ms or timetable.utc_ms(last_arrival + self.scenario.limits.overtime), self._judge.all_ended)
+            runtime.run(
+                until_ms or timetable.utc_ms(last_arrival + self.scenario.limits.overtime), self._judge.all_ended
+            )
             self.observe(runtime.now_ms, BENCH, Event("end_of_run", {}))
         return self._judge.outcome()
 
-    def carry(self, now_ms: int, sender: Address, receiver: Address, packet: Packet) -> int | None:
-        interface = packet.interface
-        delay_ms = self._radio.delay_ms(now_ms, sender, receiver, interface) if interface in SYSTEMS else 0
+    def carry(self, now_ms: int, sender: Address, receiver: Address, packet: Packet) -> list[tuple[int, Packet]]:
+        arrivals = self._radio.carry(now_ms, sender, receiver, packet) if packet.interface in SYSTEMS else [(0, packet)]
         if self._trace is not None:
-            self._trace.packet(now_ms - self._start_ms, sender, receiver, packet, delay_ms is None)
-        return delay_ms
+            for _, arrived in arrivals or [(0, packet)]:
+                self._trace.packet(now_ms - self._start_ms, sender, receiver, arrived, not arrivals)
+        return arrivals
 
     def observe(self, now_ms: int, sender: Address, event: Event) -> None:
+        if event.kind == "bad_packet" and isinstance(packet := self._runtime.in_hand, Disturbed):
+            event = Event(event.kind, {**event.details, "link_faults": list(packet.faults)})
         record = EventRecord(now_ms - self._start_ms, sender, *event)
         if self._trace is not None:
             self._trace.event(record)
@@ -115,5 +119,6 @@ class Bench:
                 addresses, setup.engine or 0, train, stored_position=stored, national_values=network.national_values
             )
         )
-        self.place(AtoOnboard(addresses, train, (network.nid_c, home.id), profile=scenario.radio.profile))
+        radio = scenario.radio
+        self.place(AtoOnboard(addresses, train, (network.nid_c, home.id), profile=radio.profile, bearer=radio.bearer))
         return vehicle

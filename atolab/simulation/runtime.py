@@ -1,7 +1,7 @@
 """The scheduler: wakes actors at their deadlines and carries their deliveries, on simulated time."""
 
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from heapq import heappop, heappush
 from itertools import count
 from typing import Protocol
@@ -15,8 +15,8 @@ _WAKE = object()
 class World(Protocol):
     """What lies between the actors, and watches them."""
 
-    def carry(self, now_ms: int, sender: Address, receiver: Address, packet: Packet) -> int | None:
-        """How long the packet takes, or None if it is lost."""
+    def carry(self, now_ms: int, sender: Address, receiver: Address, packet: Packet) -> Iterable[tuple[int, Packet]]:
+        """What arrives of the packet, each with how long it takes."""
 
     def observe(self, now_ms: int, sender: Address, event: Event) -> None: ...
 
@@ -27,6 +27,8 @@ class Runtime:
     def __init__(self, world: World, start_ms: int) -> None:
         self.now_ms = start_ms
         self.actors: dict[Address, Actor] = {}
+        self.in_hand: object = None
+        """The delivery that has caused the events now being observed, if one has."""
         self._world = world
         self._order = count()
         self._agenda: list[tuple[int, int, Address, Address, object]] = []
@@ -65,7 +67,9 @@ class Runtime:
                 if (actor := actors.get(receiver)) is not None:
                     actor.receive(now_ms, sender, payload)
                     if actor.outbox or actor.events or actor.deadline_ms != deadlines[receiver]:
+                        self.in_hand = payload
                         self._collect(actor)
+                        self.in_hand = None
         self.now_ms = max(self.now_ms, until_ms)
 
     def _collect(self, actor: Actor) -> None:
@@ -75,11 +79,14 @@ class Runtime:
                 world.observe(now_ms, sender, event)
             actor.events.clear()
         for receiver, payload in actor.outbox:
-            delay_ms = world.carry(now_ms, sender, receiver, payload) if isinstance(payload, Packet) else 0
-            if delay_ms == 0:
+            if not isinstance(payload, Packet):
                 self._at_once.append((sender, receiver, payload))
-            elif delay_ms is not None:
-                self.post(now_ms + delay_ms, sender, receiver, payload)
+                continue
+            for delay_ms, packet in world.carry(now_ms, sender, receiver, payload):
+                if delay_ms:
+                    self.post(now_ms + delay_ms, sender, receiver, packet)
+                else:
+                    self._at_once.append((sender, receiver, packet))
         actor.outbox.clear()
         self._schedule_wake(actor)
 

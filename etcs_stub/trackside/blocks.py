@@ -19,12 +19,10 @@ from rail_model.actor import Address
 from rail_model.infrastructure import Direction, Marker
 from rail_model.messages.trackside import RouteState
 from rail_model.path import Path
-from rail_model.signalling import Piece, SignallingPlan
+from rail_model.signalling import STOPS_SHORT, Piece, SignallingPlan
 
 NEAR_MARKER: Final = 300.0
 """A train that stands this close to a marker is taken to have no other vehicle before it."""
-_STOPS_SHORT: Final = 50.0
-"""A train stops up to this far before its end of authority, and must have radio there."""
 
 
 class _Leg(NamedTuple):
@@ -223,7 +221,7 @@ class FixedBlocks:
     def _may_end_at(self, marker: Marker, location: Location) -> bool:
         """A train that stopped in a radio hole could never be sent on."""
         end = Limit.at(marker).end
-        holes = self._lines[marker.direction].radio_holes.touching(end - _STOPS_SHORT, end)
+        holes = self._lines[marker.direction].radio_holes.touching(end - STOPS_SHORT, end)
         return not self._plan.routes_from[marker.id] or all(hole.start <= location.front for hole in holes)
 
     def _take(self, train: Address, authority: Authority, leg: _Leg) -> None:

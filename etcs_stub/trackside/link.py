@@ -13,7 +13,10 @@ TICK_MS: Final = 10
 REPEAT_MS: Final = 4000
 SILENCE_MS: Final = 300_000
 """After this long without a word from the train, nothing more is sent until it speaks (3.5.4.2.1, A.3.1)."""
+MOST_RELAYED: Final = 256
 _WRAP: Final = 1 << 32
+_COPIES_WITHIN_MS: Final = 15_000
+"""The time after which the on-board repeats an unanswered message (A.3.1)."""
 _UNKNOWN_TIME: Final = _WRAP - 1
 
 
@@ -37,12 +40,15 @@ class Link:
     def __init__(self, now_ms: int, stamp: int, keep_alive_ms: int) -> None:
         self.replies: deque[Value] = deque()
         """Sent once and before all else; the train asks again if one is lost."""
+        self.relayed: deque[list[Value]] = deque(maxlen=MOST_RELAYED)
+        """The packets 44 of one message each. Sent once and after all else, so that they delay no order."""
         self.due_ms: int | None = None
         """When to call `next_message` again."""
         self.round_trip_ms = 0
         """Of the last message that was answered, so no less than the age of a report on arrival."""
         self._keep_alive_ms = keep_alive_ms
         self._heard_ms, self._heard_stamp = now_ms, stamp
+        self._opened_ms, self._opened_stamp = now_ms, stamp
         self._sent_ms = now_ms
         self._sent_stamp = (stamp - 1) % _WRAP
         self._unanswered: dict[str, _Unanswered] = {}
@@ -53,6 +59,10 @@ class Link:
             return False
         self._heard_ms, self._heard_stamp = now_ms, stamp
         return True
+
+    def was_just_opened_by(self, now_ms: int, stamp: int) -> bool:
+        """After a while the same stamp may come from an on-board that has restarted its clock."""
+        return stamp == self._opened_stamp and now_ms - self._opened_ms < _COPIES_WITHIN_MS
 
     def is_lost(self, now_ms: int) -> bool:
         return now_ms - self._heard_ms >= SILENCE_MS
@@ -78,8 +88,9 @@ class Link:
             return None
         message = self.replies.popleft() if self.replies else self._due_order(now_ms, stamp, list(orders))
         alive_ms = self._sent_ms + self._keep_alive_ms
-        if message is None and keep_alive and now_ms >= alive_ms:
-            message = {"NID_MESSAGE": Message.GENERAL, "M_ACK": 0, "packets": []}  # 3.16.3.4.7
+        if message is None and keep_alive and (self.relayed or now_ms >= alive_ms):
+            packets = self.relayed.popleft() if self.relayed else []  # 3.16.3.4.7
+            message = {"NID_MESSAGE": Message.GENERAL, "M_ACK": 0, "packets": packets}
         if message is None:
             times = [self._heard_ms + SILENCE_MS, *(order.repeat_ms for order in self._unanswered.values())]
             self.due_ms = min([*times, alive_ms] if keep_alive else times)

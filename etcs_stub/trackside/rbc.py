@@ -5,6 +5,7 @@ from collections.abc import Callable
 from itertools import pairwise
 from typing import Final
 
+from etcs_stub import packet44
 from etcs_stub.trackside.balises import SYSTEM_VERSION
 from etcs_stub.trackside.blocks import FixedBlocks
 from etcs_stub.trackside.interlocking import Interlocking
@@ -20,8 +21,9 @@ from etcs_stub.trackside.supervision import Supervision
 from etcs_stub.trackside.train import SUPERVISED, UNCONDITIONAL, Notice, Train
 from protocol import PacketError, Value, codec, etcs
 from protocol.etcs import UNKNOWN_LRBG, Level, MaRequestReason, Message, Mode, TrainPacket
-from rail_model.actor import TMS, Actor, Address, Interface, Packet
+from rail_model.actor import TMS, Actor, Address, Interface, Packet, ato_ts_address
 from rail_model.infrastructure import Direction
+from rail_model.messages.relay import Relayed
 from rail_model.messages.trackside import EmergencyStop, MissionEnded, TrainLocated
 from rail_model.network import Network
 from rail_model.signalling import SignallingPlan
@@ -30,6 +32,7 @@ _LONGEST_QUIET: Final = 20.0
 _VALID_POSITION: Final = 1
 _FREIGHT_CATEGORIES: Final = 0b011
 _STOP_ALREADY_PASSED: Final = 3
+_OPENS_OR_CLOSES: Final = (Message.SESSION_ESTABLISHED, Message.NO_COMPATIBLE_VERSION, Message.TERMINATE_SESSION)
 _POSITION_REPORTS: Final = (TrainPacket.POSITION_REPORT, TrainPacket.POSITION_REPORT_TWO_GROUPS)
 
 
@@ -51,6 +54,7 @@ class Rbc:
         self._staff_distance = _distance_to_locate(network)
         self._keep_alive_ms = round(1000 * min((network.national_values.t_nvcontact or math.inf) / 3, _LONGEST_QUIET))
         self._stopped: set[str] = set()
+        self._by_engine: dict[int | None, Address] = {}
         self._handlers: dict[int, Callable[[Train, Value], None]] = {
             Message.SESSION_ESTABLISHED: self._establish,
             Message.TERMINATE_SESSION: self._terminate,
@@ -71,16 +75,36 @@ class Rbc:
         except PacketError as error:
             self._actor.reject(sender, packet, error)
             return
-        if message["NID_MESSAGE"] == Message.INITIATE_SESSION:
+        number = message["NID_MESSAGE"]
+        if fault := self._fault(now_ms, sender, message):
+            self._actor.reject(sender, packet, f"message {number} {fault}")
+        elif number == Message.INITIATE_SESSION:
             self._initiate(now_ms, sender, message)
-        elif fault := self._fault(now_ms, sender, message):
-            self._actor.reject(sender, packet, f"message {message['NID_MESSAGE']} {fault}")
+        elif not ((train := self.trains[sender]).in_session or number in _OPENS_OR_CLOSES):
+            # The on-board goes on without waiting to learn whether its message 159 has arrived.
+            self._actor.disregard(sender, packet, f"message {number} comes before the session is established")
         else:
-            train = self.trains[sender]
-            if handler := self._handlers.get(message["NID_MESSAGE"]):
+            if handler := self._handlers.get(number):
                 handler(train, message)
             if train.in_session:
                 self._read_packets(now_ms, train, message)
+                for relayed in packet44.from_packets(message.get("packets", ()), train.engine):
+                    self._actor.send(ato_ts_address(*relayed.trackside), relayed)
+
+    def relay(self, sender: Address, packet: Packet) -> list[Address]:
+        """Take an ATO-TS's data for packet 44. Returns the train that it waits for, if there is one."""
+        if not isinstance(packet, Relayed) or sender != ato_ts_address(*packet.trackside):
+            self._actor.reject(sender, packet, "ATO data must come from the ATO-TS that it names")
+            return []
+        train = self.trains.get(self._by_engine.get(packet.engine, ""))
+        if train is None or not train.in_session or train.engine != packet.engine:
+            self._actor.disregard(sender, packet, f"engine {packet.engine} has no session")
+            return []
+        try:
+            train.link.relayed.append(packet44.to_packets(packet))
+        except packet44.UnfitError as error:
+            self._actor.reject(sender, packet, error)
+        return [train.address]
 
     def serve(self, now_ms: int, train: Train) -> None:
         """Bring a train's authority up to date, and send it the most urgent message."""
@@ -111,14 +135,17 @@ class Rbc:
         train.engine, train.link, train.in_session, train.leaving = message["NID_ENGINE"], link, False, False
         train.nid_lrbg, train.location, train.told_parameters = UNKNOWN_LRBG, None, False
         train.notices = {topic: notice for topic, notice in train.notices.items() if topic == "trip exit"}
+        train.is_opening, self._by_engine[train.engine] = True, sender
         train.reply(Message.SYSTEM_VERSION, M_VERSION=etcs.version_number(SYSTEM_VERSION))
 
     def _fault(self, now_ms: int, sender: Address, message: Value) -> str | None:
         train = self.trains.get(sender)
-        opens_or_closes = (Message.SESSION_ESTABLISHED, Message.NO_COMPATIBLE_VERSION, Message.TERMINATE_SESSION)
         if "NID_ENGINE" not in message:
             return "is not one that a train sends"
-        if train is None or not (train.in_session or message["NID_MESSAGE"] in opens_or_closes):
+        if message["NID_MESSAGE"] == Message.INITIATE_SESSION:
+            is_copy = train is not None and train.link.was_just_opened_by(now_ms, message["T_TRAIN"])
+            return "is a copy of the one that opened the session" if is_copy else None
+        if train is None or not (train.in_session or train.is_opening or message["NID_MESSAGE"] in _OPENS_OR_CLOSES):
             return "comes outside a session"
         if message["NID_ENGINE"] != train.engine:
             return f"bears NID_ENGINE {message['NID_ENGINE']} in the session of {train.engine}"
@@ -128,12 +155,14 @@ class Rbc:
 
     def _establish(self, train: Train, message: Value) -> None:
         train.reply(Message.SESSION_ACKNOWLEDGED)
+        train.is_opening = False
         if not train.in_session:
             train.in_session = True
             self._actor.report("session", engine=train.engine, established=True)
 
     def _terminate(self, train: Train, message: Value) -> None:
         train.reply(Message.TERMINATION_ACKNOWLEDGED)
+        train.is_opening = False
         if train.in_session:
             train.in_session = False
             self._actor.report("session", engine=train.engine, established=False)

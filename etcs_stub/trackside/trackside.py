@@ -35,6 +35,8 @@ class Trackside(Actor):
     def receive(self, now_ms: int, sender: Address, payload: object) -> None:
         if not isinstance(payload, Packet):
             self._take_message(now_ms, sender, payload)
+        elif payload.interface is Interface.ATO44:
+            self._schedule(now_ms, self._rbc.relay(sender, payload))
         elif payload.interface is not Interface.RADIO:
             self.reject(sender, payload, "an RBC takes radio messages only")
         else:

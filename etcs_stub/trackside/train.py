@@ -36,6 +36,8 @@ class Train:
     engine: int
     link: Link
     in_session: bool = False
+    is_opening: bool = False
+    """It has asked for a session, and has not yet said that it is established."""
     running_number: str | None = None
     length: float | None = None
     """None until the train data arrive."""

@@ -41,6 +41,8 @@ class JourneyCall:
     alignment: Alignment = Alignment.FRONT
     held: bool = False
     summer_time: bool = False
+    speed: float | None = None
+    """At which to pass."""
 
 
 @dataclass(frozen=True, slots=True)

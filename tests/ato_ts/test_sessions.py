@@ -125,7 +125,16 @@ def test_the_train_terminates_its_session(site, train):
     assert site.reported("session_closed") == [{"train": "1", "engine": 7, "reason": "cab closed"}]
     assert site.to_tms[-1] == traffic.SessionChanged("1", 1, established=False)
     assert train.report() == []
-    assert "has no session" in rejection(site)
+    assert [event["reason"] for event in site.reported("packet_disregarded")] == ["packet 8: engine 7 has no session"]
+    assert site.trackside.bad_packets == 0
+
+
+def test_a_train_may_terminate_a_session_that_was_never_opened(site):
+    stranger = Train(site, "99", engine=9)
+    assert stranger.shake_hands()["NID_PACKET_ATO"] == PacketNumber.HANDSHAKE_REJECT
+    for train in (stranger, Train(site, "98", engine=10)):
+        assert train.send(PacketNumber.SESSION_TERMINATION, Q_Termination_Reason=3) == []
+    assert (len(site.reported("packet_disregarded")), site.trackside.bad_packets) == (2, 0)
 
 
 def test_a_termination_request_is_repeated_until_the_train_obeys(site, train):

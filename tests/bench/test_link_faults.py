@@ -31,7 +31,8 @@ def test_so_many_arrive(faults, share):
 def test_jitter_keeps_its_bounds_and_the_order():
     found = arrivals(delay=1, jitter=0.5)
     delays = [got.delay_ms for *_, got in found]
-    assert 1000 <= min(delays) < 1100 and 1490 < max(delays) <= 1500
+    assert 1000 <= min(delays) < 1100
+    assert 1490 < max(delays) <= 1500
     assert [sent for _, sent, _ in found] == [data for _, data in PACKETS]
 
 

@@ -25,7 +25,7 @@ class Link:
         self.delays = list(delays)
 
     def carry(self, now_ms, sender, receiver, packet):
-        return self.delays.pop(0) if self.delays else 0
+        return [(delay, packet) for delay in (self.delays.pop(0) if self.delays else [0])]
 
     def observe(self, now_ms, sender, event):
         raise AssertionError(event)
@@ -38,10 +38,10 @@ def run(world, *actors, until_ms=10_000):
     scheduler.run(until_ms)
 
 
-def test_packets_are_delayed_or_lost_as_the_world_says():
+def test_packets_are_delayed_copied_or_lost_as_the_world_says():
     listener = Echo("b", "a", [])
-    run(Link(250, None, 0), Echo("a", "b", [0, 100, 200, 20_000]), listener)
-    assert listener.heard == [(200, "a", b"200"), (250, "a", b"0")]
+    run(Link([250, 300], [], [0]), Echo("a", "b", [0, 100, 200, 20_000]), listener)
+    assert listener.heard == [(200, "a", b"200"), (250, "a", b"0"), (300, "a", b"0")]
 
 
 def test_actors_due_together_run_in_the_order_they_were_scheduled():
