@@ -17,18 +17,12 @@ class DoorSystem:
     """`side` is where the doors are, or last were, open. A train without doors ignores every command."""
 
     def __init__(self, doors: Doors | None) -> None:
+        self.fitted = doors is not None
         self.state = DoorState.CLOSED
+        self.closed = True
         self.side = Side.NONE
         self._doors = doors
         self._done_ms = 0
-
-    @property
-    def fitted(self) -> bool:
-        return self._doors is not None
-
-    @property
-    def closed(self) -> bool:
-        return self.state is DoorState.CLOSED
 
     @property
     def closing_ms(self) -> int:
@@ -39,7 +33,7 @@ class DoorSystem:
 
     def open(self, now_ms: int, side: Side) -> None:
         if self._doors and side is not Side.NONE and self.closed:
-            self.state, self.side = DoorState.OPENING, side
+            self.state, self.closed, self.side = DoorState.OPENING, False, side
             self._done_ms = now_ms + round(self._doors.opening_time * 1000)
 
     def close(self, now_ms: int) -> None:
@@ -48,4 +42,5 @@ class DoorSystem:
 
     def step(self, now_ms: int) -> None:
         if now_ms >= self._done_ms:
-            self.state = DoorState.OPEN if self.state in (DoorState.OPENING, DoorState.OPEN) else DoorState.CLOSED
+            self.closed = self.state in (DoorState.CLOSING, DoorState.CLOSED)
+            self.state = DoorState.CLOSED if self.closed else DoorState.OPEN

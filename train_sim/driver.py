@@ -20,6 +20,11 @@ PATIENCE_MS = 20_000
 ALIGHTING_MS = 12_000
 CLOSE_ENOUGH = 0.5
 HOLDING_LEVER = -0.5
+LIGHT_BRAKE, FIRM_BRAKE = -0.2, -0.5
+"""The driver lets go of a light brake to see whether the ATO gets ready, and gives up once a firm one is needed."""
+EASING_MS, EASING_REPEAT_MS = 1000, 10_000
+FINAL_APPROACH = 20.0
+"""Seconds from a stop at the present speed, within which the driver tries nothing."""
 
 _WITH_AUTHORITY = ("FS", "AD", "OS")
 _WITHOUT_AUTHORITY = ("SR", "SN")
@@ -46,6 +51,7 @@ class Driver:
         self._doors_done = False
         self._could_go_ms: int | None = None
         self._held_lever = (0.0, 0)
+        self._eased_ms = -EASING_REPEAT_MS
 
     def instruct(self, now_ms: int, action: Drive | MoveLever | PullEmergencyBrake) -> None:
         match action:
@@ -110,7 +116,8 @@ class Driver:
         if self.style is DrivingStyle.RECKLESS and (not duty.is_first or now_ms >= duty.departure_ms):
             # Each acknowledgement in PT would let the train creep on by the roll-away distance.
             return -1.0 if display.mode == "PT" else 1.0
-        if display.mode == "AD":
+        # ETCS can stay in AD although the ATO never engaged, and then nobody else drives.
+        if display.mode == "AD" and (standing or display.ato_status is not AtoStatus.SELECTED):
             self._could_go_ms = None
             return 0.0
         if standing and not self._sets_off(now_ms):
@@ -126,8 +133,20 @@ class Driver:
             on_sight = self._footprint.path.network.national_values.v_nvonsight
             display = replace(display, permitted_speed=min(display.permitted_speed or on_sight, on_sight))
         lever = self._hands.lever(now_ms, self._footprint.front, display, stop, arrival_ms)
-        # The ATO cannot be engaged with the lever in brake, so ease off where little braking is needed.
-        return 0.0 if self._wants_ato and display.ato_status is AtoStatus.READY and lever > -0.2 else lever
+        return 0.0 if self._wants_ato and self._eases_off(now_ms, lever, stop) else lever
+
+    def _eases_off(self, now_ms: int, needed: float, stop: float) -> bool:
+        """The ATO is not ready while the lever is in brake (SUBSET-125 9.1.2.1 h), and the display shows that late."""
+        display, speed = self.display, self._tcms.dynamics.speed
+        if needed <= FIRM_BRAKE:
+            return False
+        if display.ato_status is AtoStatus.READY and self._tcms.desk.lever >= 0:
+            return True
+        worth_trying = display.mode == "FS" and display.ato_status is AtoStatus.SELECTED and LIGHT_BRAKE < needed < 0
+        in_good_time = 0 < FINAL_APPROACH * speed < stop - self._footprint.front
+        if worth_trying and in_good_time and now_ms >= self._eased_ms + EASING_REPEAT_MS:
+            self._eased_ms = now_ms
+        return now_ms < self._eased_ms + EASING_MS
 
     def _sets_off(self, now_ms: int) -> bool:
         if not self._may_go(now_ms):

@@ -44,6 +44,7 @@ class Dynamics:
         self.train = train
         self.inertia = train.inertia * (1 + deviation.mass)
         self.weight = train.mass * (1 + deviation.mass) * GRAVITY
+        self.friction_brake_force = train.friction_brake.max_force
         self.locomotive_brake_force = LOCOMOTIVE_BRAKE_RATE * train.driven_mass * train.mass * GRAVITY
         separate = train.brake_control is BrakeControl.SEPARATE
         unit_holding_force = min(train.friction_brake.max_force, HOLDING_GRADIENT * train.mass * GRAVITY)
@@ -55,6 +56,12 @@ class Dynamics:
         """Both oppose forward motion when positive."""
         self.slipping = self.sliding = False
 
+        # Reading the data sheet's attributes is slow, so what each step needs is looked up once.
+        self._running_resistance = train.resistance.force
+        self._most_traction = train.traction.force
+        self._most_dynamic_brake = train.dynamic_brake.force if train.dynamic_brake else train.dynamic_brake_force
+        self._efficiency = train.traction.efficiency
+        self._driven_share = train.driven_mass
         self._resistance_factor = 1 + deviation.resistance
         self._regeneration = train.dynamic_brake.efficiency if train.dynamic_brake else 0.0
         self._traction_response = _response(train.traction.lag)
@@ -69,19 +76,21 @@ class Dynamics:
 
     def sense(self, surroundings: Surroundings) -> None:
         """Work out what the place and the speed allow, before the train control decides."""
-        train, speed = self.train, abs(self.speed)
+        speed = abs(self.speed)
         self.gravity = self.weight * surroundings.gradient
-        running = train.resistance.force(speed, surroundings.air_factor) * self._resistance_factor
+        running = self._running_resistance(speed, surroundings.air_factor) * self._resistance_factor
         self.resistance = running + self.weight * surroundings.curve_resistance
-        supplied = surroundings.supply_power * train.traction.efficiency / max(speed, 0.1)
-        self.available_traction = min(train.traction.force(speed), supplied)
-        self.available_dynamic_brake = train.dynamic_brake_force(speed) if surroundings.may_regenerate else 0.0
+        self.available_traction = self._most_traction(speed)
+        if surroundings.supply_power < math.inf:
+            supplied = surroundings.supply_power * self._efficiency / max(speed, 0.1)
+            self.available_traction = min(self.available_traction, supplied)
+        self.available_dynamic_brake = self._most_dynamic_brake(speed) if surroundings.may_regenerate else 0.0
 
     def step(self, demand: Demand, rail_friction: float) -> float:
         """Advance by one step and return the distance run."""
         self._follow(demand)
         adhesion = rail_friction * self.weight
-        driven_adhesion = adhesion * self.train.driven_mass
+        driven_adhesion = adhesion * self._driven_share
         traction = min(self.traction, driven_adhesion)
         dynamic = min(self.dynamic_brake, driven_adhesion)
         wanted = dynamic + self.friction_brake + self.locomotive_brake
@@ -94,7 +103,7 @@ class Dynamics:
         if demand.holding_brake and not self.speed:
             braking += self.holding_force
         distance = self._move(traction - self.gravity, braking + self.resistance)
-        self.energy += (traction / self.train.traction.efficiency - dynamic * self._regeneration) * abs(distance)
+        self.energy += (traction / self._efficiency - dynamic * self._regeneration) * abs(distance)
         return distance
 
     def _follow(self, demand: Demand) -> None:

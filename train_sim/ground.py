@@ -31,8 +31,9 @@ class Ground:
     def set_friction(self, stretch: Stretch, friction: float) -> None:
         self._friction.insert(0, (stretch, friction))
 
-    def friction(self, position: float) -> float:
+    def friction(self, train: "Footprint") -> float:
+        """At the front of a train."""
         for stretch, friction in self._friction:
-            if stretch.start <= position <= stretch.end:
+            if stretch.start <= train.chainage <= stretch.end:
                 return friction
         return DRY_FRICTION

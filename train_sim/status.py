@@ -29,14 +29,33 @@ _POSITIONS = {
     brake_data.BrakePosition.FREIGHT_G: BrakePosition.G,
 }
 
+# Packet 32 is built twenty times a second, and Python 3.11 is slow to look up the members of an enum.
+_FAST_STATUS = int(PacketNumber.FAST_STATUS)
+_TRACTION_READY = int(DriveStatus.TRACTION_READY)
+_DYNAMIC_BRAKE_AVAILABLE = int(DriveStatus.DYNAMIC_BRAKE_AVAILABLE)
+_DYNAMIC_BRAKE_READY = int(DriveStatus.DYNAMIC_BRAKE_READY)
+_ENGAGEMENT_CONDITIONS_MET = int(DriveStatus.ENGAGEMENT_CONDITIONS_MET)
+_TRACTION_APPLIED = int(DriveStatus.TRACTION_APPLIED)
+_DYNAMIC_BRAKE_APPLIED = int(DriveStatus.DYNAMIC_BRAKE_APPLIED)
+_BRAKE_APPLIED = int(DriveStatus.BRAKE_APPLIED)
+_STANDSTILL = int(DriveStatus.STANDSTILL)
+_EMERGENCY_BRAKE_RELEASED = int(BrakeStatus.EMERGENCY_BRAKE_RELEASED)
+_HOLDING_BRAKE_APPLIED = int(BrakeStatus.HOLDING_BRAKE_APPLIED)
+_TRACTION_OVER_BRAKE = int(BrakeStatus.TRACTION_OVER_BRAKE)
+_SLIPPING, _SLIDING = int(SlipSlide.SLIPPING), int(SlipSlide.SLIDING)
+_DOOR_CONTROL = int(DoorStatus.CONTROL_AVAILABLE)
+_ALL_LOCKED = DoorStatus.LEFT_CLOSED_AND_LOCKED | DoorStatus.RIGHT_CLOSED_AND_LOCKED
+_LEVERS = {1: int(Lever.TRACTION), 0: int(Lever.ZERO), -1: int(Lever.BRAKE)}
+_BRAKE_LEVERS = {False: int(BrakeLevers.ALL_AT_ZERO), True: int(BrakeLevers.NOT_ALL_AT_ZERO)}
+
 
 def fast_status(tcms: Tcms) -> Value:
     """Packet 32, without its header. The service brake includes the dynamic one where the two are blended."""
     dynamics, lever = tcms.dynamics, tcms.desk.lever
-    friction = dynamics.train.friction_brake.max_force
+    friction = dynamics.friction_brake_force
     service = friction if tcms.separate_brakes else friction + dynamics.available_dynamic_brake
     return {
-        "NID_PACKET": PacketNumber.FAST_STATUS,
+        "NID_PACKET": _FAST_STATUS,
         "M_RST_TBsetVal": round(tcms.effort * FULL_EFFORT),
         "M_RST_TraBrEff": round(100 * dynamics.friction_brake / friction),
         "M_RST_LocoBrEff": round(100 * dynamics.locomotive_brake / dynamics.locomotive_brake_force),
@@ -46,13 +65,13 @@ def fast_status(tcms: Tcms) -> Value:
         "Q_RST_DoorStat": _door_status(tcms.doors),
         "Q_RST_SupTB": _drive_status(tcms),
         "Q_RST_BrakeStat": (
-            (not tcms.demand.emergency_brake) * BrakeStatus.EMERGENCY_BRAKE_RELEASED
-            | tcms.demand.holding_brake * BrakeStatus.HOLDING_BRAKE_APPLIED
-            | tcms.traction_over_brake * BrakeStatus.TRACTION_OVER_BRAKE
+            (not tcms.demand.emergency_brake) * _EMERGENCY_BRAKE_RELEASED
+            | tcms.demand.holding_brake * _HOLDING_BRAKE_APPLIED
+            | tcms.traction_over_brake * _TRACTION_OVER_BRAKE
         ),
-        "M_RST_TBLpos": Lever.TRACTION if lever > 0 else Lever.BRAKE if lever < 0 else Lever.ZERO,
-        "M_RST_BLpos": BrakeLevers.NOT_ALL_AT_ZERO if tcms.desk.emergency_brake else BrakeLevers.ALL_AT_ZERO,
-        "M_RST_SlipSlide": dynamics.slipping * SlipSlide.SLIPPING | dynamics.sliding * SlipSlide.SLIDING,
+        "M_RST_TBLpos": _LEVERS[(lever > 0) - (lever < 0)],
+        "M_RST_BLpos": _BRAKE_LEVERS[tcms.desk.emergency_brake],
+        "M_RST_SlipSlide": dynamics.slipping * _SLIPPING | dynamics.sliding * _SLIDING,
     }
 
 
@@ -88,8 +107,10 @@ def _force(newtons: float) -> int:
 
 
 def _door_status(doors: DoorSystem) -> int:
+    if doors.closed:
+        return doors.fitted * _DOOR_CONTROL | _ALL_LOCKED
     return (
-        doors.fitted * DoorStatus.CONTROL_AVAILABLE
+        doors.fitted * _DOOR_CONTROL
         | doors.locked(Side.LEFT) * DoorStatus.LEFT_CLOSED_AND_LOCKED
         | doors.locked(Side.RIGHT) * DoorStatus.RIGHT_CLOSED_AND_LOCKED
     )
@@ -98,12 +119,12 @@ def _door_status(doors: DoorSystem) -> int:
 def _drive_status(tcms: Tcms) -> int:
     dynamics = tcms.dynamics
     return (
-        tcms.traction_ready * DriveStatus.TRACTION_READY
-        | (dynamics.train.dynamic_brake is not None) * DriveStatus.DYNAMIC_BRAKE_AVAILABLE
-        | (dynamics.available_dynamic_brake > 0) * DriveStatus.DYNAMIC_BRAKE_READY
-        | tcms.desk.active * DriveStatus.ENGAGEMENT_CONDITIONS_MET
-        | (dynamics.traction > _APPLIED) * DriveStatus.TRACTION_APPLIED
-        | (dynamics.dynamic_brake > _APPLIED) * DriveStatus.DYNAMIC_BRAKE_APPLIED
-        | (dynamics.dynamic_brake + dynamics.friction_brake > _APPLIED) * DriveStatus.BRAKE_APPLIED
-        | (not dynamics.speed) * DriveStatus.STANDSTILL
+        tcms.traction_ready * _TRACTION_READY
+        | (dynamics.train.dynamic_brake is not None) * _DYNAMIC_BRAKE_AVAILABLE
+        | (dynamics.available_dynamic_brake > 0) * _DYNAMIC_BRAKE_READY
+        | tcms.desk.active * _ENGAGEMENT_CONDITIONS_MET
+        | (dynamics.traction > _APPLIED) * _TRACTION_APPLIED
+        | (dynamics.dynamic_brake > _APPLIED) * _DYNAMIC_BRAKE_APPLIED
+        | (dynamics.dynamic_brake + dynamics.friction_brake > _APPLIED) * _BRAKE_APPLIED
+        | (not dynamics.speed) * _STANDSTILL
     )

@@ -34,8 +34,13 @@ class Surroundings:
             0.0,
         )
         areas = (self._air_factors, self._supply, self._no_regeneration)
-        self._edges = [-math.inf, *sorted({start for profile in areas for start in profile.starts}), math.inf]
+        steps = (*self._gradients.starts, *self._curves.starts)
+        edges = {*(start for profile in areas for start in profile.starts), *steps, *(step + length for step in steps)}
+        self._edges = [-math.inf, *sorted(edges), math.inf]
         self._same_between = (0.0, 0.0)
+        self._entered_at = 0.0
+        self._gradient = self._curve = (0.0, 0.0)
+        """The mean where the stretch was entered, and its change for each metre."""
         self.gradient = 0.0
         self.curve_resistance = 0.0
         self.air_factor = 1.0
@@ -43,12 +48,23 @@ class Surroundings:
         self.may_regenerate = True
 
     def move_to(self, front: float) -> None:
-        rear = front - self._length
-        self.gradient = self._gradients.mean(rear, front)
-        self.curve_resistance = self._curves.mean(rear, front)
         if not self._same_between[0] <= front < self._same_between[1]:
-            index = bisect_right(self._edges, front)
-            self._same_between = (self._edges[index - 1], self._edges[index])
-            self.air_factor = self._air_factors.at(front)
-            self.supply_power = self._supply.at(front)
-            self.may_regenerate = self.supply_power > 0 and not self._no_regeneration.at(front)
+            self._enter_stretch(front)
+        way = front - self._entered_at
+        self.gradient = self._gradient[0] + self._gradient[1] * way
+        self.curve_resistance = self._curve[0] + self._curve[1] * way
+
+    def _enter_stretch(self, front: float) -> None:
+        """Between two edges the areas stay the same, and a mean under the train changes at a steady rate."""
+        index = bisect_right(self._edges, front)
+        start, end = self._same_between = (self._edges[index - 1], self._edges[index])
+        inside = (max(start, front - 1) + min(end, front + 1)) / 2
+        self._entered_at = front
+        length = self._length
+        self._gradient, self._curve = (
+            (steps.mean(front - length, front), (steps.at(inside) - steps.at(inside - length)) / length)
+            for steps in (self._gradients, self._curves)
+        )
+        self.air_factor = self._air_factors.at(front)
+        self.supply_power = self._supply.at(front)
+        self.may_regenerate = self.supply_power > 0 and not self._no_regeneration.at(front)

@@ -13,8 +13,9 @@ from train_sim.dynamics import Demand, Dynamics
 ATO_TIMEOUT_MS = 500
 """Ours: SUBSET-139's time-outs are not known."""
 
-_DRIVING = (AtoState.EG, AtoState.DE)
-_BRAKING = (AtoState.AV, AtoState.RE, *_DRIVING)
+_ENGAGED = AtoState.EG
+_BRAKING = frozenset((AtoState.AV, AtoState.RE, AtoState.EG, AtoState.DE))
+_HOLDING_BRAKE, _INHIBIT_DYNAMIC_BRAKE = Request.HOLDING_BRAKE, Request.INHIBIT_DYNAMIC_BRAKE
 _SIDES = {(0, 0): Side.NONE, (1, 0): Side.LEFT, (0, 1): Side.RIGHT, (1, 1): Side.BOTH}
 
 
@@ -65,20 +66,20 @@ class Tcms:
         else:
             self._obey(ato)
         self.demand.emergency_brake = self.etcs.emergency_brake or self.desk.emergency_brake
-        self._hold(None if ato is None else bool(ato["Q_ATO_SupTB"] & Request.HOLDING_BRAKE))
+        self._hold(None if ato is None else bool(ato["Q_ATO_SupTB"] & _HOLDING_BRAKE))
         return self.demand
 
     def _obey(self, ato: Value) -> None:
         raw, requests = ato["M_ATO_RTBRq"], ato["Q_ATO_SupTB"]
         effort = 0.0 if raw == INVALID_EFFORT else raw / FULL_EFFORT
-        if effort > 0 and ato["M_ATO_State"] != AtoState.EG:
+        if effort > 0 and ato["M_ATO_State"] != _ENGAGED:
             effort = 0.0
-        self._set(effort, dynamic_brake=not requests & Request.INHIBIT_DYNAMIC_BRAKE)
+        self._set(effort, dynamic_brake=not requests & _INHIBIT_DYNAMIC_BRAKE)
         if self.separate_brakes:
             dynamics, demand = self.dynamics, self.demand
-            inhibited = requests & Request.INHIBIT_DYNAMIC_BRAKE
+            inhibited = requests & _INHIBIT_DYNAMIC_BRAKE
             demand.dynamic_brake = 0.0 if inhibited else max(-effort, 0.0) * dynamics.available_dynamic_brake
-            demand.friction_brake = _share(ato["M_ATO_TraBrRq"]) * dynamics.train.friction_brake.max_force
+            demand.friction_brake = _share(ato["M_ATO_TraBrRq"]) * dynamics.friction_brake_force
             demand.locomotive_brake = _share(ato["M_ATO_LocoBrRq"]) * dynamics.locomotive_brake_force
             self.traction_over_brake = bool(requests & Request.TRACTION_OVER_BRAKE)
             if demand.friction_brake and not self.traction_over_brake:
@@ -94,7 +95,7 @@ class Tcms:
             demand.traction = self.effort * dynamics.available_traction
             demand.dynamic_brake = demand.friction_brake = 0.0
             return
-        friction = dynamics.train.friction_brake.max_force
+        friction = dynamics.friction_brake_force
         wanted = -effort * (dynamics.available_dynamic_brake + friction)
         demand.traction = 0.0
         demand.dynamic_brake = min(wanted, dynamics.available_dynamic_brake) if dynamic_brake else 0.0

@@ -35,6 +35,8 @@ SHUTDOWN_MS = 5000
 """From closing the desk to switching off, so that the sessions can end."""
 LEAST_ODOMETRY_TOLERANCE = 0.015
 
+_SS139, _COMMAND = Interface.SS139, int(PacketNumber.COMMAND)
+
 
 class Vehicle(Actor):
     def __init__(
@@ -156,7 +158,7 @@ class Vehicle(Actor):
         dynamics, footprint = self._dynamics, self.footprint
         speed, acceleration = dynamics.speed, dynamics.acceleration
         dynamics.sense(self._surroundings)
-        distance = dynamics.step(self._tcms.decide(now_ms), footprint.ground.friction(footprint.chainage))
+        distance = dynamics.step(self._tcms.decide(now_ms), footprint.ground.friction(footprint))
         if not distance:
             return
         antenna = footprint.front - self._antenna
@@ -213,14 +215,14 @@ class Vehicle(Actor):
         except PacketError as error:
             self.reject(sender, packet, error)
             return
-        if command["NID_PACKET"] == PacketNumber.COMMAND:
+        if command["NID_PACKET"] == _COMMAND:
             self._tcms.hear_ato(now_ms, command)
         else:
             self.reject(sender, packet, f"packet {command['NID_PACKET']} is not one for the train")
 
     def _tell_ato(self, age_ms: int, status: Value) -> None:
         status["T_TIMESTAMP"] = age_ms
-        self.send(self._addresses.ato, Packet(Interface.SS139, self._codec.encode(status)))
+        self.send(self._addresses.ato, Packet(_SS139, self._codec.encode(status)))
 
     def _hear_etcs(self, commands: EtcsCommands) -> None:
         before, self._tcms.etcs = self._tcms.etcs, commands

@@ -6,7 +6,7 @@ from rail_model.infrastructure import Direction, GradientStep
 from rail_model.path import Path
 from rail_model.train import Resistance
 from rail_model.units import GRAVITY
-from tests.samples import branch_line, suburban_unit
+from tests.samples import branch_line, shuttle, suburban_unit
 from train_sim.dynamics import STEP, Demand, Dynamics
 from train_sim.model_errors import Deviation, ModelErrors
 from train_sim.surroundings import Surroundings
@@ -99,3 +99,11 @@ def test_errors_are_drawn_within_their_bounds():
     for values, bound in zip(zip(*drawn, strict=True), (0.05, 0.2, 0.01), strict=True):
         assert -bound <= min(values) < -0.9 * bound
         assert 0.9 * bound < max(values) <= bound
+
+
+def test_the_gradient_is_the_mean_under_the_train_wherever_it_moves():
+    path = shuttle().itineraries["12"].path
+    under = Surroundings(path, 60)
+    for front in (*range(590, 680, 7), 660, 600, 599.5, 1930, 1900, 630):
+        under.move_to(front)
+        assert under.gradient == pytest.approx(path.gradients.mean(front - 60, front), abs=1e-12)

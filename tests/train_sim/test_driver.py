@@ -1,0 +1,118 @@
+"""The simulated driver, on the whole bench or before a scripted display."""
+
+import pytest
+
+from atolab.simulation import Bench
+from rail_model.messages.driver import AtoStatus, Button, Display, DoorAdvice, EnterData, Prompt
+from rail_model.timetable import Timetable
+from tests.samples import KMH, branch_line, shuttle
+from train_sim import Ground
+from train_sim.actions import DrivingStyle, MoveLever
+from train_sim.doors import DoorState, DoorSystem
+from train_sim.driver import PATIENCE_MS, Driver
+from train_sim.duty import Duty
+from train_sim.dynamics import Dynamics
+from train_sim.footprint import Footprint
+from train_sim.model_errors import Deviation
+from train_sim.surroundings import Surroundings
+from train_sim.tcms import Desk, Tcms
+
+
+class Cab:
+    """The shuttle at Harbour, 60 s before it is due out. The train stays as it is put."""
+
+    def __init__(self, style=DrivingStyle.ATO, speed=0.0):
+        scenario = shuttle()
+        train, itinerary = scenario.train("12"), scenario.itineraries["12"]
+        self.footprint = Footprint("12", Ground(scenario.network, {}), itinerary.path, 195, train.length)
+        dynamics = Dynamics(train, Deviation(0, 0, 0))
+        dynamics.speed = speed
+        dynamics.sense(Surroundings(itinerary.path, train.length))
+        self.tcms, self.inputs = Tcms(dynamics, DoorSystem(train.doors), Desk(active=True)), []
+        duty = Duty(itinerary, scenario.timetable, self.footprint)
+        self.now_ms = duty.departure_ms - 60_000
+        self.driver = Driver(style, duty, self.tcms, self.footprint, self.inputs.append)
+
+    def show(self, seconds, mode, **shown):
+        """Return the lever's last position."""
+        self.driver.display = Display(mode, **{"authority_distance": 3000.0, "permitted_speed": 80 * KMH, **shown})
+        for _ in range(round(10 * seconds)):
+            self.tcms.doors.step(self.now_ms)
+            self.driver.act(self.now_ms)
+            self.now_ms += 100
+        return self.tcms.desk.lever
+
+
+@pytest.mark.parametrize(
+    ("mode", "shown", "answer"),
+    [
+        ("SB", {"prompt": Prompt.ENTER_DATA}, EnterData("D12", "12")),
+        ("SB", {"prompt": Prompt.START}, Button.START),
+        ("TR", {"prompt": Prompt.ACKNOWLEDGE}, Button.ACKNOWLEDGE),
+        ("FS", {"ato_status": AtoStatus.READY}, Button.ATO_ENGAGE),
+        ("AD", {"ato_status": AtoStatus.DISENGAGING}, Button.ATO_DISENGAGE),
+    ],
+)
+def test_the_display_is_answered_after_a_reaction_time_and_again_if_nothing_happens(mode, shown, answer):
+    cab, heard = Cab(), []
+    for seconds in (0.4, 2, 2):
+        cab.show(seconds, mode, **shown)
+        heard.append(list(cab.inputs))
+    assert heard == [[], [answer], [answer, answer]]
+
+
+def test_after_a_trip_the_driver_does_not_start_again():
+    cab = Cab()
+    assert (cab.show(90, "PT", prompt=Prompt.START), cab.inputs) == (0, [])
+
+
+@pytest.mark.parametrize(("style", "wait"), [(DrivingStyle.ATO, PATIENCE_MS / 1000), (DrivingStyle.MANUAL, 0)])
+def test_the_driver_sets_off_by_hand_on_time_or_after_waiting_for_the_ato(style, wait):
+    cab = Cab(style)
+    assert cab.show(59.5 + wait, "FS") == 0
+    assert cab.show(1, "FS") > 0
+
+
+@pytest.mark.parametrize("shown", [{"train_hold": True}, {"authority_distance": 50.0}])
+def test_the_driver_stays_while_held_or_without_room_to_clear_the_platform(shown):
+    assert Cab(DrivingStyle.MANUAL).show(90, "FS", **shown) == 0
+
+
+def test_the_driver_works_the_doors_as_advised():
+    cab = Cab()
+    cab.show(5, "AD", door_advice=DoorAdvice.OPEN_LEFT)
+    assert (cab.tcms.doors.state, cab.tcms.doors.side) == (DoorState.OPEN, "left")
+    cab.show(5, "AD", door_advice=DoorAdvice.CLOSE)
+    assert cab.tcms.doors.closed
+
+
+def test_a_lever_held_by_order_keeps_the_driver_from_engaging():
+    cab = Cab(speed=10)
+    cab.driver.instruct(cab.now_ms, MoveLever(train="12", position=0.3, duration=5))
+    assert (cab.show(4.9, "FS", ato_status=AtoStatus.READY), cab.inputs) == (0.3, [])
+    assert (cab.show(1, "FS", ato_status=AtoStatus.READY), cab.inputs) == (0, [Button.ATO_ENGAGE])
+
+
+@pytest.mark.parametrize(("mode", "status"), [("FS", AtoStatus.READY), ("AD", AtoStatus.SELECTED)])
+def test_the_driver_brakes_for_the_stop_unless_the_ato_does(mode, status):
+    cab = Cab(speed=15)
+    cab.footprint.front = 1480
+    assert cab.show(1, mode, ato_status=status) < -0.2
+
+
+@pytest.mark.parametrize("gradient", [-8, -25])
+def test_the_ato_is_engaged_on_a_descent_that_needs_the_brake(gradient):
+    steps = [{"start": 0, "gradient": "0 permille"}, {"start": 220, "gradient": f"{gradient} permille"}]
+    calls = [{"station": "Harbour", "departure": "08:00"}, {"station": "Market", "arrival": "08:02:10"}]
+    scenario = shuttle(
+        network=branch_line(gradients=steps),
+        timetable=Timetable.model_validate({"services": [{"number": "12", "calls": calls}]}),
+        trains=[{"number": "12", "driver": "manual", "preparation": 20}],
+        events=[{"when": {"train": "12", "passes": 600}, "do": {"action": "drive", "train": "12", "style": "ato"}}],
+    )
+    bench, records = Bench(scenario), []
+    bench.observers.append(records.append)
+    assert bench.run().failures == ()
+    ordered_ms = next(r.time_ms for r in records if r.kind == "motion" and r.details["position"] > 590)
+    changes = [r for r in records if r.kind == "ato_state" and ordered_ms < r.time_ms < ordered_ms + 8000]
+    assert [record.details["state"] for record in changes] == ["RE", "EG"]
