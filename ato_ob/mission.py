@@ -1,5 +1,7 @@
 """All that the on-board knows under one train running number: its journey, and how far it has come."""
 
+from collections.abc import Iterator
+
 from ato_ob.course import Goal
 from ato_ob.driving import DrivingFunction
 from ato_ob.driving.interface import Report
@@ -82,11 +84,25 @@ class Mission:
     def estimates(self, now_ms: int) -> dict[Id, int]:
         """When the train will be at the timing points up to its next stop, in their order."""
         if now_ms >= self._estimated_ms + ESTIMATES_AGE_MS and self._goals:
-            dwell = self.progress.dwell
-            times = self._driving.arrival_estimates(now_ms, dwell.end_ms if dwell else None)
-            self._estimates = {point.call.id: time for point, time in zip(self._goals, times, strict=False)}
+            departure_ms = dwell.end_ms if (dwell := self.progress.dwell) else None
+            times = dict(zip(self._goals, self._driving.arrival_estimates(now_ms, departure_ms), strict=False))
+            self._estimates = dict(self._filled_in(times, max(now_ms, departure_ms or 0)))
             self._estimated_ms = now_ms
         return self._estimates
+
+    def _filled_in(self, times: dict[TimingPoint, int], start_ms: int) -> Iterator[tuple[Id, int]]:
+        """A point that is no goal needs an estimate too (7.7.1.6 e), and gets one in proportion to the distance."""
+        length, start, between = self.progress.length, self.front, list[TimingPoint]()
+        for point in self.progress.in_sight:
+            if point not in times:
+                between.append(point)
+                continue
+            end, end_ms = point.front(length), times[point]
+            for other in between:
+                share = (other.front(length) - start) / (end - start) if start is not None and start < end else 1.0
+                yield other.call.id, round(start_ms + min(max(share, 0.0), 1.0) * (end_ms - start_ms))
+            yield point.call.id, end_ms
+            start, start_ms, between = end, end_ms, []
 
     def _survey(self, route: Route, train: TrainData, rear: float) -> None:
         self._surveyed = route, self.progress.revision, train

@@ -249,5 +249,5 @@ class Operation:
             sessions.maintain(now_ms, mission.rear)
         gist = gist_of(now_ms, self.state, operational and not failed, etcs, self.vehicle, mission)
         sessions.send_reports(now_ms, gist, lambda now_ms: status_report(now_ms, gist, etcs, mission), failed=failed)
-        if mission.progress.journey_ended and self.state is NA:
+        if mission.progress.journey_ended and self.state in (NA, DE):
             sessions.end_journey(now_ms, gist)

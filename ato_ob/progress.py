@@ -15,6 +15,8 @@ from rail_model.units import KMH
 JOGGING_SPEED = 10 * KMH
 STOPS_IN_SIGHT = 2
 """The on-board looks this many stops ahead, so its work does not grow with the journey."""
+SAME_PLACE = 0.005
+"""Places are whole centimetres, but a route that is laid again may add them up with another rounding error."""
 MISSED_STOP_NOTICE_MS = 10_000
 """How long status reports tell of a stop that was added behind the train."""
 
@@ -29,6 +31,10 @@ class Progress:
         self.in_sight: list[TimingPoint] = []
         """The timing points ahead, from the targeted one on."""
         self.stops_in_sight = 0
+        self.next_stop: TimingPoint | None = None
+        """The next stopping point ahead, even if it is to be skipped."""
+        self.next_halt: TimingPoint | None = None
+        """The next stopping point ahead at which the train does stop."""
         self.passed_up_to = -math.inf
         self.skipped_by_driver: Id | None = None
         self.length = 0.0
@@ -49,16 +55,6 @@ class Progress:
     def journey_ended(self) -> bool:
         return self.last is not None and self.last[0].call.ends_journey
 
-    @property
-    def next_stop(self) -> TimingPoint | None:
-        """The next stopping point ahead, even if it is to be skipped."""
-        return next((point for point in self.in_sight if point.call.kind is not StopSkipPass.PASS), None)
-
-    @property
-    def next_halt(self) -> TimingPoint | None:
-        """The next stopping point ahead at which the train does stop."""
-        return next(filter(self.stops_at, self.in_sight), None)
-
     def stops_at(self, point: TimingPoint) -> bool:
         call = point.call
         return call.kind is StopSkipPass.STOP and call.id != self.skipped_by_driver and call.id not in self._refused
@@ -68,10 +64,13 @@ class Progress:
 
     def goals(self) -> dict[TimingPoint, Goal]:
         """A stop to be skipped is a passing point (7.3.1.10). A stop without a time is due as soon as possible."""
-        goals, farthest = {}, self.dwell.point.front(self.length) if self.dwell else -math.inf
+        goals: dict[TimingPoint, Goal] = {}
+        farthest = self.dwell.point.front(self.length) if self.dwell else -math.inf
         for point in self.in_sight:
-            # A train aligned by its rear may have its front beyond the next passing point already.
+            # Where alignments differ, the front may come to a passing point out of its turn. It is then no goal.
             front, stops = point.front(self.length), self.stops_at(point)
+            if stops:
+                goals = {earlier: goal for earlier, goal in goals.items() if goal.stop or goal.position < front}
             if stops or (point.call.arrival_ms is not None and front > farthest):
                 latest_ms, farthest = point.call.arrival_ms or 0, front
                 speed = None if point.call.kind is StopSkipPass.STOP else point.call.speed
@@ -94,8 +93,8 @@ class Progress:
         self._ahead = deque(
             point
             for point in route.points
-            if point.place > self.passed_up_to
-            and (front is None or point.call.id in known or not self._is_behind(point, front))
+            if point.call.id in known
+            or (point.place > self.passed_up_to + SAME_PLACE and (front is None or not self._is_behind(point, front)))
         )
         if self.dwell and route.segments:
             self._update_dwell(self.dwell)
@@ -168,26 +167,32 @@ class Progress:
             if error > dwell.point.reach or (error > 0 and speed > JOGGING_SPEED):  # 7.2.1.5 a and c
                 self.depart()
             else:
-                dwell.cut_short |= speed > JOGGING_SPEED  # 7.2.3.4
-                if stopped_ms is not None:
-                    dwell.stopped_ms, dwell.error = stopped_ms, error
+                if stopped_ms is None:
+                    dwell.cut_short |= speed > JOGGING_SPEED  # 7.2.3.4
+                else:  # 7.2.3.1
+                    dwell.stopped_ms, dwell.error, dwell.cut_short = stopped_ms, error, False
                 return
         while self._ahead and self._is_behind(self._ahead[0], front):
             point = self._ahead.popleft()
             self._pass(point, PassStopDepart.DEPARTED if self.stops_at(point) else PassStopDepart.PASSED)
-        if stopped_ms is not None and self._ahead and self.stops_at(point := self._ahead[0]):
-            error = front - point.front(self.length)
-            if abs(error) <= point.reach:  # 7.2.1.4
-                self.dwell = Dwell(self._ahead.popleft(), stopped_ms, error)
-                self.last = point, PassStopDepart.STOPPED
-                self._tell(point, "reached", error=round(error, 3))
-                self._look_ahead()
+        if stopped_ms is not None and (halt := self.next_halt):
+            error = front - halt.front(self.length)
+            if abs(error) <= halt.reach:  # 7.2.1.4
+                self._reach(Dwell(halt, stopped_ms, error))
 
     def depart(self) -> None:
         """Leave the stopping point that is reached, if there is one."""
         if dwell := self.dwell:
             self.dwell = None
             self._pass(dwell.point, PassStopDepart.DEPARTED)
+
+    def _reach(self, dwell: Dwell) -> None:
+        """A passing point that is aligned otherwise may still be ahead, and must not hide the stop."""
+        while (point := self._ahead.popleft()) is not dwell.point:
+            self._pass(point, PassStopDepart.PASSED)
+        self.dwell, self.last = dwell, (point, PassStopDepart.STOPPED)
+        self._tell(point, "reached", error=round(dwell.error, 3))
+        self._look_ahead()
 
     def _is_behind(self, point: TimingPoint, front: float) -> bool:
         """7.2.1.5 a, 7.2.1.6. It holds in automatic driving too: an overshot stop cannot be reached any more."""
@@ -209,6 +214,8 @@ class Progress:
             self.stops_in_sight += self.stops_at(point)
             if self.stops_in_sight == STOPS_IN_SIGHT:
                 break
+        self.next_stop = next((point for point in self.in_sight if point.call.kind is not StopSkipPass.PASS), None)
+        self.next_halt = next(filter(self.stops_at, self.in_sight), None)
 
     def _tell(self, point: TimingPoint, status: str, **details: object) -> None:
         self._report("timing_point", name=point.name, id=str(point.call.id), status=status, **details)

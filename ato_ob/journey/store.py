@@ -22,6 +22,8 @@ class JourneyStore:
         self._report = report
         self._profiles: dict[_Edition, Value] = {}
         self._faults: dict[_Edition, str] = {}
+        self._borders: dict[Id, Contact] = {}
+        """The contact information that last led to each ATO-TS."""
         self._missing: list[tuple[Id, Entry]] = []
         self._last_laid = self.route
         """The latest route with a segment in it, whose origin the next one keeps."""
@@ -108,7 +110,16 @@ class JourneyStore:
     def _entries(self) -> Iterator[tuple[Id, Entry]]:
         return ((trackside, entry) for trackside, leg in self.legs.items() for entry in leg)
 
+    def _drop_legs_beyond_moved_borders(self) -> None:
+        """If the train is now to cross a border on another track, what it knows of the far side no longer joins on."""
+        for contact in filter(None, list(map(self.contact_beyond, self.legs))):
+            leg = self.legs.get(contact.trackside)
+            if leg and leg[0].id != contact.segment and self._borders.get(contact.trackside, contact) != contact:
+                del self.legs[contact.trackside]
+            self._borders[contact.trackside] = contact
+
     def _lay_out(self) -> None:
+        self._drop_legs_beyond_moved_borders()
         answered = self._profiles.keys() | self._faults.keys()
         self._missing = [(source, e) for source, e in self._entries() if (e.id, e.version) not in answered]
         route = self._new_route()

@@ -93,7 +93,7 @@ class Sessions:
         progress = self._progress
         needs_more = progress.stops_in_sight < STOPS_IN_SIGHT
         for peer in self._peers.values():
-            peer.session.supervise(now_ms, has_target=progress.has_target)
+            peer.session.supervise(now_ms, has_target=bool(progress.in_sight))  # one that is reached is not targeted
         if len(self._peers) == MOST_SESSIONS:
             self._watch_handover(now_ms, rear)
         self._forget_ended()

@@ -221,3 +221,25 @@ def test_a_border_without_a_neighbour_ends_automatic_driving_and_the_session(rig
     rig.ts.rejection = {"Q_Reject_Reason": RejectReason.TRACKSIDE_IN_CHARGE_UNKNOWN}
     assert rig.go_to(2110).ts.terminations == [TerminationReason.LAST_SEGMENT_LEFT]
     assert len(rig.ts.journey_requests) < 6
+
+
+def test_at_the_last_known_stop_a_lost_session_is_sought_at_home(rig):
+    rig.ts.rejection, rig.next_ts.journey = referral(2), stops(1, 2, ends=False)
+    rig.depart().go_to(1200).next_ts.ignores = set(PacketNumber)
+    rig.go_to(1300, stop=True).run(40)
+    assert ("7.1", 1) in rig.told("ato_session", "trackside", "condition")[4:]
+
+
+def test_passing_the_end_of_the_journey_ends_the_session_while_still_disengaging(rig):
+    rig.ts.journey = [entry(1, call(1)), entry(2, call(2, StopSkipPass.PASS, last=True))]
+    assert (rig.depart().go_to(1340).state, rig.ts.terminations) == ("DE", [TerminationReason.END_OF_JOURNEY])
+    assert rig.ts.report["last_point"]["NID_TP"] == 2
+
+
+def test_a_border_crossed_on_another_track_has_the_journey_beyond_it_fetched_again(two_areas):
+    rig = two_areas.depart().go_to(1500)
+    rig.ts.segments[3] = segment(3, M_SP_Version=2, **border(2, 14))
+    rig.next_ts.journey[0] = entry(14, call(14, arrival=300))
+    rig.ts.revise([entry(3, call(3), M_SP_Version=2)])
+    assert (rig.next_ts.journey_requests, rig.next_ts.terminations) == ([4, 14], [])
+    assert rig.go_to(2400).display["X_TEXT_STP"] == "Station 14"

@@ -4,7 +4,7 @@ from ato_ob.driving import Advice, Duty
 from protocol import ss126, ss130
 from protocol.ss126 import ConstraintType, Indicator, PacketNumber, PassStopDepart, StopSkipPass
 from protocol.ss130 import DoorInfo, DwellInfo, SkipInfo, StopAccuracy
-from tests.ato_ob.profiles import COUNTRY, call, constraint, entry, stops, when
+from tests.ato_ob.profiles import COUNTRY, call, cm, constraint, entry, segment, stops, when
 
 
 def last_point(rig):
@@ -199,9 +199,38 @@ def test_advice_is_for_driving_by_hand_outside_a_das_inhibition_zone(rig):
     assert (rig.press("engage").state, advice()) == ("EG", none)
 
 
-def test_running_above_10_kmh_ends_the_dwell_time(rig):
-    rig.front = 291.0
-    assert rig.run(2).go_to(295, speed=3, stop=True).state == "RE"
+@pytest.mark.parametrize(("held", "shown"), [(0, DwellInfo.REMAINING_TIME), (1, DwellInfo.TRAIN_HOLD)])
+def test_running_above_10_kmh_ends_the_dwell_time_until_the_train_stops_again(rig, held, shown):
+    rig.ts.journey[0], rig.front, rig.driving.braking_distance = entry(1, call(1, Q_Train_Hold=held)), 291.0, 0
+    assert rig.run(2).go_to(296, speed=3).state == "RE"
+    assert (rig.go_to(300, speed=3, stop=True).state, rig.display["Q_DWELLTIME_INFO"]) == ("AV", shown)
+
+
+def two_points(rig, place, *calls):
+    """Segment 2 gets timing point 9 before its stop."""
+    (point,) = segment(2)["timing_points"]
+    rig.ts.segments[2] = segment(2, timing_points=[{**point, "NID_TP": 9, "D_Location": cm(place)}, point])
+    rig.ts.journey[1] = entry(2, *calls)
+    return rig
+
+
+def test_a_stop_is_reached_though_the_rear_has_not_come_to_the_passing_point_before_it(rig):
+    two_points(rig, 250, call(9, StopSkipPass.PASS, arrival=90, Q_TP_Alignment=2), call(2)).depart()
+    assert [goal.position for goal in rig.driving.goals] == [1300, 2300]
+    assert (rig.go_to(1300, stop=True).state, last_point(rig)[:2]) == ("AV", (2, PassStopDepart.STOPPED))
+
+
+def test_a_passing_point_without_a_time_gets_an_estimate_too(rig):
+    untimed = call(9, StopSkipPass.PASS, T_Latest_Arrival_Seconds=ss126.UNDEFINED_SECONDS)
+    estimates = two_points(rig, 50, untimed, call(2)).run(8).ts.report["estimates"]
+    # Three quarters of the way from the departure at 20 s to the arrival at 103 s.
+    assert estimates == [{"NID_C": COUNTRY, "NID_TP": n, **when("T_Arrival", s)} for n, s in ((9, 82), (2, 103))]
+
+
+def test_an_update_keeps_a_stop_at_the_place_of_the_point_just_passed(rig):
+    two_points(rig, 300, call(9, StopSkipPass.PASS, arrival=90), call(2, Q_TP_Alignment=2)).depart().go_to(1310, 10)
+    rig.ts.revise(stops(3))
+    assert rig.driving.goals[0].position == 1400
 
 
 def test_doors_that_the_driver_has_closed_stay_closed(engaged):
