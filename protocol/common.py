@@ -14,6 +14,29 @@ AXLE_LOAD_CATEGORIES = ("A", "HS17", "B1", "B2", "C2", "C3", "C4", "D2", "D3", "
 clock_text = Clock()
 
 
+class Mode(IntEnum):
+    """M_MODE (SUBSET-026 7.5.1.72). AD needs version 2.2, and SM 2.3."""
+
+    FS = 0
+    OS = 1
+    SR = 2
+    SH = 3
+    UN = 4
+    SL = 5
+    SB = 6
+    TR = 7
+    PT = 8
+    SF = 9
+    IS = 10
+    NL = 11
+    LS = 12
+    SN = 13
+    RV = 14
+    PS = 15
+    AD = 16
+    SM = 17
+
+
 class AtoState(IntEnum):
     """The states of SUBSET-125 chapter 9. In a status report, code 0 means unknown."""
 

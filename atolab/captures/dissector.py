@@ -121,16 +121,16 @@ def _shaping(lua: Definitions) -> Code:
             "bytes": (form.bits + 7) // 8,
             "f": exponents(form.f),
             "g": exponents(form.g),
-            "rotations": shaping._rotation_by_syndrome(form),
+            "rotations": shaping.rotation_by_syndrome(form),
         }
         for form in shaping.FORMATS
     ]
     described = {
         "forms": forms,
-        "blocks": shaping._block_of_word(),
+        "blocks": shaping.block_of_word(),
         "tail_bits": shaping.DATA_END,
         "tail": lua.members(tail),
-        "feedback": shaping._H % 2**32,
-        "multiplier": 2801775573,  # SUBSET-036 4.3.2.2
+        "feedback": shaping.SCRAMBLER_FEEDBACK % 2**32,
+        "multiplier": shaping.SCRAMBLER_MULTIPLIER,
     }
     return lua.define(described)

@@ -20,8 +20,9 @@ The keys of each packet are in `track_packets`, `train_packets`, `messages` and 
 """
 
 from protocol.coding import Codec
+from protocol.common import Mode
 from protocol.declare import Layout
-from protocol.etcs.codes import Direction, Level, MaRequestReason, Message, Mode, TrackPacket, TrainPacket
+from protocol.etcs.codes import Direction, Level, MaRequestReason, Message, TrackPacket, TrainPacket
 from protocol.etcs.composition import Fault
 from protocol.etcs.group_codec import GroupCodec
 from protocol.etcs.groups import check_balise_group

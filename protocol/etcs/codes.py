@@ -137,29 +137,6 @@ class TrainPacket(IntEnum):
     OUTSIDE_DATA = 44
 
 
-class Mode(IntEnum):
-    """M_MODE (7.5.1.72). AD needs version 2.2, and SM 2.3."""
-
-    FS = 0
-    OS = 1
-    SR = 2
-    SH = 3
-    UN = 4
-    SL = 5
-    SB = 6
-    TR = 7
-    PT = 8
-    SF = 9
-    IS = 10
-    NL = 11
-    LS = 12
-    SN = 13
-    RV = 14
-    PS = 15
-    AD = 16
-    SM = 17
-
-
 class Level(IntEnum):
     """M_LEVEL and M_LEVELTR (7.5.1.65). Version 3.0 merges level 3 into level 2."""
 

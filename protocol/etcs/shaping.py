@@ -39,7 +39,9 @@ def _polynomial(*exponents: int) -> int:
     return sum(1 << exponent for exponent in exponents)
 
 
-_H = _polynomial(32, 31, 30, 29, 27, 25, 0)  # 4.3.2.2
+# The scrambler of 4.3.2.2: its polynomial h, and what turns the scrambling bits into its first state.
+SCRAMBLER_FEEDBACK = _polynomial(32, 31, 30, 29, 27, 25, 0)
+SCRAMBLER_MULTIPLIER = 2801775573
 
 
 class Format(NamedTuple):
@@ -97,7 +99,7 @@ class Reception(NamedTuple):
     @property
     def user_data(self) -> bytes:
         """The user bits, left-aligned."""
-        blocks = [_block_of_word()[word] for word in _words(self.telegram, self.format.bits)[: -DATA_END // _WORD]]
+        blocks = [block_of_word()[word] for word in _words(self.telegram, self.format.bits)[: -DATA_END // _WORD]]
         user = _descramble(_joined(blocks, _BLOCK), self.format.user_bits, self.scrambling_bits)
         return _left_aligned(user, self.format.user_bits)
 
@@ -166,12 +168,12 @@ def _accept(window: int, format: Format) -> Reception:
     check_bits = format.bits - EXTRA_END
     if _remainder(window, format.g):
         raise PacketError("check bits", check_bits, f"the parity check of the {format.name} format fails")
-    rotation = _rotation_by_syndrome(format).get(_remainder(window, format.f))
+    rotation = rotation_by_syndrome(format).get(_remainder(window, format.f))
     if rotation is None:
         raise PacketError("check bits", check_bits, "they do not tell where the telegram starts")
     telegram = _rotated(window, -rotation, format.bits)
     for index, word in enumerate(_words(telegram, format.bits)):
-        if word not in _block_of_word():
+        if word not in block_of_word():
             raise PacketError("shaped data", index * _WORD, f"{word:05o} (octal) is not a valid word")
     inverted = bool(telegram >> _INVERSION_BIT & 1)
     if inverted:
@@ -183,7 +185,7 @@ def _accept(window: int, format: Format) -> Reception:
 
 def _candidates(user: int, format: Format, scrambling_bits: int, extra_shaping_bits: Iterable[int]) -> Iterator[int]:
     """Telegrams with correct check bits, less those that a quick look rules out."""
-    valid = _block_of_word()
+    valid = block_of_word()
     settings = (_CONTROL_BITS << CONTROL_END) | (scrambling_bits << SCRAMBLING_END)
     if settings >> DATA_END - _WORD not in valid:
         return
@@ -224,7 +226,7 @@ def broken_conditions(telegram: int, format: Format) -> Iterator[Fault]:
 
 
 def _longest_valid_run(telegram: int, bits: int, shift: int) -> int:
-    valid = _block_of_word()
+    valid = block_of_word()
     runs = "".join("v" if word in valid else " " for word in _words(_rotated(telegram, shift, bits), bits))
     return min(len(runs), max(map(len, (runs * 2).split()), default=0))
 
@@ -243,12 +245,12 @@ def _descramble(scrambled: int, bits: int, scrambling_bits: int) -> int:
 
 def _through_register(given: int, bits: int, scrambling_bits: int, *, scrambled_input: bool) -> int:
     """The shift register of figure 5. It feeds the scrambled bit back, whether that is its input or its output."""
-    state, output = 2801775573 * scrambling_bits % (1 << 32), 0
+    state, output = SCRAMBLER_MULTIPLIER * scrambling_bits % (1 << 32), 0
     for index in reversed(range(bits)):
         bit_in = given >> index & 1
         bit_out = bit_in ^ state >> 31
         output = output << 1 | bit_out
-        state = (state << 1 ^ _H * (bit_in if scrambled_input else bit_out)) % (1 << 32)
+        state = (state << 1 ^ SCRAMBLER_FEEDBACK * (bit_in if scrambled_input else bit_out)) % (1 << 32)
     return output
 
 
@@ -260,7 +262,8 @@ def _alphabet() -> list[int]:
 
 
 @cache
-def _block_of_word() -> dict[int, int]:
+def block_of_word() -> dict[int, int]:
+    """The 10 bits that each valid word of 11 stands for."""
     return {word: block for block, word in enumerate(_alphabet())}
 
 
@@ -272,8 +275,8 @@ def _extra_shaping(format: Format) -> list[int]:
 
 
 @cache
-def _rotation_by_syndrome(format: Format) -> dict[int, int]:
-    """Annex A1.2.1."""
+def rotation_by_syndrome(format: Format) -> dict[int, int]:
+    """How far a telegram is rotated, by its remainder after division by f (annex A1.2.1)."""
     syndrome, rotations = _remainder(format.g, format.f), {}
     for rotation in range(format.bits):
         rotations[syndrome] = rotation

@@ -6,6 +6,7 @@ from random import Random
 from typing import Any
 
 from protocol.declare import Rule, Variable
+from protocol.declare.wording import Digits, Parts
 
 INFINITE = "infinite"
 """Opens the words of each special value that stands for no limit."""
@@ -56,7 +57,7 @@ def flags(name: str, bits: int, description: str, *meanings: str, minimum: int =
 def balise_group(name: str, description: str, highest: str = "") -> Variable:
     """NID_C and NID_BG in one field."""
     special = {(1 << 24) - 1: highest} if highest else None
-    return Variable(name, 24, description, special=special, show=lambda raw: f"NID_C {raw >> 14}, NID_BG {raw & 16383}")
+    return Variable(name, 24, description, special=special, show=Parts("NID_C {}, NID_BG {}", (10, 14)))
 
 
 def digits(name: str, bits: int, description: str, **more: Any) -> Variable:
@@ -67,4 +68,4 @@ def digits(name: str, bits: int, description: str, **more: Any) -> Variable:
         return int("".join(random.choices("0123456789", k=random.randint(1, places))).ljust(places, "f"), 16)
 
     rule = Rule("the digits 0 to 9, and F for none", lambda raw: not re.search("[a-e]", f"{raw:x}"), draw)
-    return Variable(name, bits, description, rule=rule, show=lambda raw: f"{raw:0{places}x}".replace("f", ""), **more)
+    return Variable(name, bits, description, rule=rule, show=Digits(places), **more)

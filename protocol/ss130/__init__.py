@@ -3,7 +3,7 @@
 `packets` has the layouts and so the keys of each value; `variables` converts each to and from SI units.
 """
 
-from protocol.common import UNKNOWN_DRIVER, train_number_from_wire, train_number_to_wire
+from protocol.common import UNKNOWN_DRIVER, Mode, train_number_from_wire, train_number_to_wire
 from protocol.envelope import timestamp
 from protocol.ss130 import variables
 from protocol.ss130.codes import (
@@ -23,7 +23,6 @@ from protocol.ss130.codes import (
     Direction,
     DoorInfo,
     DwellInfo,
-    Mode,
     PacketNumber,
     SkipInfo,
     StopAccuracy,

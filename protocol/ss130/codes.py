@@ -3,6 +3,8 @@
 from enum import IntEnum
 from typing import NamedTuple
 
+from protocol.common import Mode
+
 
 class PacketNumber(IntEnum):
     """NID_PACKET (table 2). The ATO on-board sends 0 to 4."""
@@ -34,30 +36,6 @@ NO_INT32 = 0x7FFF_FFFF
 """The highest value of each type stands for "unknown" or "none" where a variable has such a value."""
 
 END_OF_ADHESION_PROFILE = 0xFFFE
-
-
-class Mode(IntEnum):
-    """M_MODE (SUBSET-026 7.5.1.72)."""
-
-    FS = 0
-    OS = 1
-    SR = 2
-    SH = 3
-    UN = 4
-    SL = 5
-    SB = 6
-    TR = 7
-    PT = 8
-    SF = 9
-    IS = 10
-    NL = 11
-    LS = 12
-    SN = 13
-    RV = 14
-    PS = 15
-    AD = 16
-    SM = 17
-
 
 SUPERVISED_MODES = (Mode.AD, Mode.FS, Mode.OS)
 """The modes in which packet 6 carries supervision information."""

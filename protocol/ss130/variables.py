@@ -1,6 +1,7 @@
 """The variables of SUBSET-130 v1.0.0, 6.2. Each converts to and from SI units: ``V_EST.from_si(22.2)``."""
 
 from protocol import common
+from protocol.common import Mode
 from protocol.declare import Variable
 from protocol.declare.wording import Parts
 from protocol.ss130.codes import (
@@ -16,7 +17,6 @@ from protocol.ss130.codes import (
     Direction,
     DoorInfo,
     DwellInfo,
-    Mode,
     SkipInfo,
     StopAccuracy,
     TrainCategory,
