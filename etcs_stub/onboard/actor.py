@@ -9,6 +9,7 @@ from etcs_stub.onboard.modes import AD, NP, TR, Condition
 from etcs_stub.onboard.position import Position
 from etcs_stub.onboard.state import Retained, State
 from etcs_stub.onboard.train_data import TrainData
+from etcs_stub.packet44 import UnfitError
 from protocol import PacketError
 from protocol.common import NID_ENGINE
 from rail_model.actor import RBC, Actor, Address, Interface, Packet, TrainAddresses
@@ -88,6 +89,7 @@ class EtcsOnboard(Actor):
             self._engine,
             to_rbc=lambda data: self.send(RBC, Packet(Interface.RADIO, data)),
             to_ato=lambda data: self.send(self._addresses.ato, Packet(Interface.SS130, data)),
+            relay_to_ato=lambda packet: self.send(self._addresses.ato, packet),
         )
         self._running = kernel, Desk(kernel)
         self._display_due_ms, self.deadline_ms = now_ms, now_ms + _AFTER_ODOMETRY_MS
@@ -100,11 +102,13 @@ class EtcsOnboard(Actor):
                 return kernel.ato.hear(packet.data)
             if packet.interface is Interface.RADIO:
                 kernel.hear_rbc(packet.data)
+            elif packet.interface is Interface.ATO44:
+                kernel.relay.hear_ato(packet)
             elif isinstance(packet, BalisePassage):
                 kernel.reader.read(packet)
             else:
                 self.reject(sender, packet, "the ETCS on-board has no such interface")
-        except PacketError as error:
+        except (PacketError, UnfitError) as error:
             self.reject(sender, packet, error)
         return True
 

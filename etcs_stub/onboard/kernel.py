@@ -11,6 +11,7 @@ from typing import Final
 from etcs_stub.onboard import approaches, protection
 from etcs_stub.onboard.ato_link import AtoLink
 from etcs_stub.onboard.ato_packets import DynamicPackets
+from etcs_stub.onboard.ato_relay import AtoRelay
 from etcs_stub.onboard.balises import BaliseReader
 from etcs_stub.onboard.conditions import lasting_conditions, rear_is_described
 from etcs_stub.onboard.information import Information
@@ -22,6 +23,7 @@ from etcs_stub.onboard.session import Error, Phase, Session
 from etcs_stub.onboard.state import T_ACK_MS, Cause, Delivery, LevelOrder, Question, StaffResponsible, State
 from protocol import PacketError, Value
 from protocol.etcs import Message, version_name
+from rail_model.actor import Packet
 from rail_model.messages.driver import Button
 
 _STAMP_OFFSET: Final = 18
@@ -29,7 +31,12 @@ _STAMP_OFFSET: Final = 18
 
 class Kernel:
     def __init__(
-        self, state: State, engine: int, to_rbc: Callable[[bytes], None], to_ato: Callable[[bytes], None]
+        self,
+        state: State,
+        engine: int,
+        to_rbc: Callable[[bytes], None],
+        to_ato: Callable[[bytes], None],
+        relay_to_ato: Callable[[Packet], None],
     ) -> None:
         self.state = state
         self.session = Session(engine, state.now_ms, to_rbc)
@@ -38,6 +45,7 @@ class Kernel:
         self.monitor = Monitor(state)
         self.movement = protection.MovementGuard(state)
         self.ato = AtoLink(state, engine, DynamicPackets(state, self.monitor, self.reader), to_ato)
+        self.relay = AtoRelay(self.session, self.reporter, relay_to_ato)
         self.plan = Plan(state, None)
         self._contact = protection.ContactGuard(state)
 
@@ -87,6 +95,7 @@ class Kernel:
         if self.session.unanswered:
             self.session.repeat_unanswered()
         self.reporter.report_position()
+        self.relay.send_waiting()
         self.reporter.request_authority(self.plan, self.monitor.ceiling.warning)
 
     def _take_message(self, message: Value, issued_ms: int) -> None:
@@ -99,7 +108,9 @@ class Kernel:
         if number == Message.SESSION_ACKNOWLEDGED:
             session.answered(Message.SESSION_ESTABLISHED)
         elif number != Message.SYSTEM_VERSION:
-            self._evaluate(Delivery(message, state.position.groups.get(message["NID_LRBG"]), issued_ms))
+            delivery = Delivery(message, state.position.groups.get(message["NID_LRBG"]), issued_ms)
+            self._evaluate(delivery)
+            self.relay.hear_rbc(delivery)
 
     def _establish_session(self, m_version: int) -> None:
         is_new = not self.session.is_open
