@@ -1,0 +1,1 @@
+"""The HTTP API of an agent: `bodies` and `routes` say what it does, `server` guards it, and `client` calls it."""
