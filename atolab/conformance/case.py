@@ -8,16 +8,18 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import Field, StringConstraints, model_validator
 
-from atolab.conformance.conditions import Test, below, compile_conditions
-from atolab.conformance.interference import Rule
-from atolab.conformance.vocabulary import resolve, schema_of
+from atolab.conformance.conditions import Known, Test, below, compile_conditions, leaves
+from atolab.conformance.rules import Rule
+from atolab.conformance.vocabulary import Schema, resolve, schema_of
 from atolab.scenario import Scenario
-from rail_model.base import InconsistencyError, Model, require_unique
+from rail_model.base import InconsistencyError, Model, Place, require_unique
 from rail_model.timetable import ClockTime, RunningNumber
 from rail_model.units import Duration
 
 Identifier = Annotated[str, StringConstraints(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]{0,79}$")]
 Conditions = dict[str, Any]
+START = "start"
+"""Under `after`, the start of the run."""
 
 
 class Role(StrEnum):
@@ -47,15 +49,24 @@ class Statement(Model):
     """The timetable's first, unless given."""
     after: Identifier | None = None
 
-    def patterns(self, ids: frozenset[str]) -> Iterator[Pattern]:
+    def patterns(self, known: Known) -> Iterator[Pattern]:
         """The one to see comes first."""
         with below("see"):
             names = frozenset(resolve(self.see))
         with below("where"):
-            yield Pattern(names, compile_conditions(self.where, schema_of(self.see), ids))
+            yield Pattern(names, compile_conditions(self.where, schema_of(self.see), known))
         for name, conditions in self.meanwhile.items():
             with below("while", name):
-                yield Pattern(frozenset(resolve(name)), compile_conditions(conditions, schema_of(name), ids))
+                yield Pattern(frozenset(resolve(name)), compile_conditions(conditions, schema_of(name), known))
+
+    def leaves(self) -> Iterator[tuple[Place, object]]:
+        """Each plain value among its conditions, with its place."""
+        return leaves({"where": self.where, "while": self.meanwhile})
+
+    @property
+    def references(self) -> set[str]:
+        """The steps whose values it compares with."""
+        return {str(value).partition(".")[0] for place, value in self.leaves() if place[-1] == "as"}
 
 
 class Step(Statement):
@@ -67,6 +78,14 @@ class Step(Statement):
     """Seeing it this soon is a failure."""
     lasts: Duration = 0.0
     """For this long, every further one of its name must fit too."""
+
+    @model_validator(mode="after")
+    def _can_pass(self) -> Self:
+        if self.id == START:
+            raise InconsistencyError(f"{START!r} stands for the start of the run", "id")
+        if self.not_within > self.within:
+            raise InconsistencyError("is longer than 'within', so the step cannot pass", "not_within")
+        return self
 
 
 class Prohibition(Statement):
@@ -104,26 +123,40 @@ class Script(Model):
     @model_validator(mode="after")
     def _statements_make_sense(self) -> Self:
         require_unique((step.id or index for index, step in enumerate(self.steps)), "steps", "id")
-        ids = frozenset({"start"})
+        known: dict[str, Schema] = {}
         for index, step in enumerate(self.steps):
             with below("steps", index):
-                _check(step, ids)
-            ids |= {step.id} if step.id else set()
+                _check(step, known)
+            known |= {step.id: schema_of(step.see)} if step.id else {}
         for index, prohibition in enumerate(self.never):
             with below("never", index):
-                _check(prohibition, ids)
+                _check(prohibition, known)
+                if prohibition.before and prohibition.before in (START, prohibition.after):
+                    raise InconsistencyError("the prohibition would end as it begins", "before")
         return self
 
+    @property
+    def known(self) -> Known:
+        return {step.id: schema_of(step.see) for step in self.steps if step.id}
 
-def _check(statement: Statement, ids: frozenset[str]) -> None:
-    list(statement.patterns(ids))
+    @property
+    def roles(self) -> list[Role]:
+        """Those that it tests."""
+        tested = {statement.tests for statement in (*self.steps, *self.never)}
+        return [role for role in Role if role in tested and role is not Role.BENCH]
+
+
+def _check(statement: Statement, known: Known) -> None:
+    list(statement.patterns(known))
     for key in ("after", "before"):
-        if (name := getattr(statement, key, None)) is not None and name not in ids:
+        if (name := getattr(statement, key, None)) not in (None, START, *known):
             raise InconsistencyError(f"no earlier step has the id {name!r}", key)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Case:
+    """A case as read from its file. It prints as its id."""
+
     path: Path
     script: Script
     scenario: Scenario
@@ -131,6 +164,9 @@ class Case:
     @property
     def id(self) -> str:
         return self.script.id
+
+    def __repr__(self) -> str:
+        return self.id
 
 
 class Fault(Model):
@@ -141,3 +177,9 @@ class Fault(Model):
     description: str
     hears: tuple[Rule, ...] = ()
     says: tuple[Rule, ...] = ()
+
+    @model_validator(mode="after")
+    def _does_something(self) -> Self:
+        if not (self.hears or self.says):
+            raise ValueError("expected rules under 'hears' or 'says'")
+        return self

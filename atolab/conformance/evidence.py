@@ -10,11 +10,12 @@ from atolab.conformance.vocabulary import Schema, schema_of
 from protocol.declare import Variable
 from rail_model.timetable import format_clock
 
-_CYCLIC = {
+CYCLIC = {
     *("ss130/status", "ss130/dmi", "ss130/static", "ss130/dynamic", "ss130/driver-inputs"),
     *("ss130/brake-decelerations", "ss139/command", "ss139/fast-status", "ss139/slow-status", "train/motion"),
 }
 _NEIGHBOURS = 5
+_MOST_BYTES = 160
 
 
 def when(seen: Observation) -> str:
@@ -23,7 +24,7 @@ def when(seen: Observation) -> str:
 
 
 def spell(conditions: Mapping[str, Any]) -> str:
-    return json.dumps(conditions, ensure_ascii=False).replace('"', "")
+    return json.dumps(conditions, ensure_ascii=False, default=str).replace('"', "")
 
 
 def describe(seen: Observation, conditions: Mapping[str, Any]) -> str:
@@ -34,7 +35,7 @@ def describe(seen: Observation, conditions: Mapping[str, Any]) -> str:
 
 def around(observations: Sequence[Observation], time_ms: int, culprit: Observation | None = None) -> tuple[str, ...]:
     """The nearest packets and events, of the cyclic ones only the culprit."""
-    listed = [seen for seen in observations if seen.name not in _CYCLIC or seen is culprit]
+    listed = [seen for seen in observations if seen.name not in CYCLIC or seen is culprit]
     middle = bisect_left(listed, time_ms, key=lambda seen: seen.time_ms)
     return tuple(map(_line, listed[max(middle - _NEIGHBOURS, 0) : middle + _NEIGHBOURS]))
 
@@ -42,16 +43,17 @@ def around(observations: Sequence[Observation], time_ms: int, culprit: Observati
 def _line(seen: Observation) -> str:
     if not seen.receiver:
         return f"{when(seen)} {seen.name} {spell({k: v for k, v in seen.value.items() if k != 'clock'})}"
-    return f"{when(seen)} {seen.sender} > {seen.receiver} {seen.name}{' (lost)' * seen.value['lost']} {seen.data.hex()}"
+    lost, cut = " (lost)" * seen.value["lost"], "..." * (len(seen.data) > _MOST_BYTES)
+    return f"{when(seen)} {seen.sender} > {seen.receiver} {seen.name}{lost} {seen.data[:_MOST_BYTES].hex()}{cut}"
 
 
 def _asked_about(value: Mapping[str, Any], conditions: Any, schema: Schema) -> dict[str, Any]:
     if isinstance(conditions, list):
-        return _asked_about(value, {key: inner for one in conditions for key, inner in one.items()}, schema)
+        return {key: found for one in conditions for key, found in _asked_about(value, one, schema).items()}
     shown: dict[str, Any] = {}
     for key, wanted in conditions.items():
         entry, found = schema.get(key), value.get(key)
-        if key == "none":
+        if key == "none" and key not in schema:
             shown |= _asked_about(value, wanted, schema)
         elif isinstance(entry, dict) and found is not None:
             entries = [_asked_about(one, wanted, entry) for one in ([found] if isinstance(found, dict) else found)]

@@ -9,6 +9,8 @@ from protocol import PacketError, Value
 from rail_model.actor import Address
 
 UNDECODABLE = "undecodable"
+INTERFERENCE, FAULT_SHOWN = "interference", "fault_shown"
+"""The events by which the trace tells that the bench has changed a packet."""
 _ON_A_TRAIN = ("ato-ob", "etcs-ob", "train")
 
 
@@ -28,7 +30,7 @@ def observe(records: Iterable[PacketRecord | EventRecord], profile: str) -> Iter
     codecs = {kind: codec_for(kind, profile) for kind in KINDS}
     for record in records:
         if isinstance(record, EventRecord):
-            source = "scenario" if record.kind == "interference" else record.sender.partition("/")[0]
+            source = "scenario" if record.kind == INTERFERENCE else record.sender.partition("/")[0]
             if (name := f"{source}/{slug(record.kind)}") in EVENTS:
                 train = record.details.get("train") if source == "scenario" else _train_of(record.sender)
                 yield Observation(record.time_ms, name, train, record.details, record.sender)

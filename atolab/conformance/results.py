@@ -1,8 +1,12 @@
 """What came of a case."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
+from unittest import SkipTest
+
+from atolab.terminal import printable
 
 Verdict = Literal["pass", "fail", "unsupported"]
 
@@ -17,11 +21,17 @@ class Check:
     role: str
     status: Literal["pass", "fail", "not reached"]
     time_ms: int | None = None
-    """Since the start of the trace."""
+    """When it passed or failed, since the start of the trace."""
     expected: str = ""
     seen: str = ""
     around: tuple[str, ...] = ()
     """The packets and events near a failure."""
+
+    def lines(self) -> Iterator[str]:
+        yield f"{self.label} ({self.role}): {self.says}"
+        yield f"  expected {self.expected}"
+        yield f"  saw {self.seen}"
+        yield from (f"    {line}" for line in self.around)
 
 
 @dataclass(frozen=True)
@@ -31,9 +41,30 @@ class CaseResult:
     verdict: Verdict
     checks: tuple[Check, ...] = ()
     reason: str = ""
-    """Why it is unsupported."""
+    """Why it is unsupported, or why it failed without being judged."""
     trace: Path | None = None
+    simulated_s: float = 0.0
+    wall_s: float = 0.0
+    fault_shown_ms: int | None = None
+    """When a fault first changed a packet."""
 
     @property
     def failures(self) -> list[Check]:
         return [check for check in self.checks if check.status == "fail"]
+
+    @property
+    def summary(self) -> str:
+        """The reason for the verdict in one line; nothing for a pass."""
+        return self.reason.partition("\n")[0] or next((next(check.lines()) for check in self.failures), "")
+
+    def explain(self) -> str:
+        """Each failure with what was expected, what was seen and the packets around it."""
+        lines = [*self.reason.splitlines(), *(line for check in self.failures for line in check.lines())]
+        return "\n".join(map(printable, [f"{self.id} {self.title}: {self.verdict}", *(f"  {x}" for x in lines)]))
+
+    def require_pass(self) -> None:
+        """For pytest and unittest: a failure fails the test, and an unsupported case skips it."""
+        if self.verdict == "unsupported":
+            raise SkipTest(f"unsupported: {self.reason}")
+        if self.verdict != "pass":
+            raise AssertionError(self.explain())

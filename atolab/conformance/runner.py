@@ -1,20 +1,37 @@
 """Runs one case on simulated time, and judges its trace."""
 
-from collections.abc import Iterator
+import time
+import traceback
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from atolab.conformance.case import Case, Role
+from pydantic import ValidationError
+
+from atolab.conformance.case import Case, Fault, Role
 from atolab.conformance.checking import check_case
 from atolab.conformance.facts import add_facts
 from atolab.conformance.files import find_fault
-from atolab.conformance.interference import Tampered
-from atolab.conformance.observations import observe
-from atolab.conformance.results import CaseResult
+from atolab.conformance.interference import with_fault, with_interference
+from atolab.conformance.monitor.traces import vantage_of
+from atolab.conformance.monitor.watching import as_check, watch
+from atolab.conformance.observations import FAULT_SHOWN, observe
+from atolab.conformance.results import CaseResult, Verdict
+from atolab.errors import InputError
 from atolab.scenario import Scenario
 from atolab.simulation import Bench
-from atolab.trace import FILE_NAME, Trace, read_trace
+from atolab.trace import FILE_NAME, EventRecord, Trace, read_trace
 from rail_model.actor import RBC, Address, ato_ts_address
+
+PROFILES = ("b1", "ktcs")
+
+Play = Callable[[Scenario, Path], None]
+"""Makes a scenario happen, and records it in a new file."""
+
+
+class UnsupportedError(Exception):
+    """The case cannot be run in the way that is asked for."""
 
 
 def run_case(
@@ -26,41 +43,74 @@ def run_case(
     fault: str | None = None,
 ) -> CaseResult:
     """Run a case with our own agents. Its trace is kept in `folder`, if one is given."""
-    script, scenario = case.script, case.scenario
-    profile = profile or scenario.radio.profile
-    if profile not in script.profiles:
-        return CaseResult(case.id, script.title, "unsupported", reason=f"profile {profile} cannot express it")
-    radio = scenario.radio.revised(profile=profile)
-    bench = Bench(scenario.revised(seed=scenario.seed if seed is None else seed, radio=radio))
-    tamper(bench, case, fault)
+    chosen = None if fault is None else find_fault(fault)
+
+    def simulate(scenario: Scenario, trace: Path) -> None:
+        bench = Bench(scenario)
+        tamper(bench, case, chosen)
+        bench.run(trace, until_ms=scenario.timetable.utc_ms(case.script.until))
+
+    return play_and_judge(case, simulate, folder, seed=seed, profile=profile)
+
+
+def play_and_judge(
+    case: Case, play: Play, folder: str | Path | None, *, seed: int | None, profile: str | None
+) -> CaseResult:
+    """Whatever goes wrong on the way fails the case, and this case alone."""
+    if profile not in (None, *PROFILES):
+        raise InputError(f"no profile {profile!r}; there are {', '.join(PROFILES)}")
+    started = time.perf_counter()
     with TemporaryDirectory() as scratch:
         path = Path(scratch if folder is None else folder, FILE_NAME)
-        path.parent.mkdir(parents=True, exist_ok=True)
-        bench.run(path, until_ms=scenario.timetable.utc_ms(script.until))
-        return judge_case(case, read_trace(path), kept=folder is not None)
+        if path.exists():
+            raise InputError(f"{path}: an earlier trace is there, and is not overwritten")
+        try:
+            scenario = _scenario(case, seed, profile)
+            path.parent.mkdir(parents=True, exist_ok=True)
+            play(scenario, path)
+            result = judge_case(case, read_trace(path))
+        except UnsupportedError as error:
+            return unjudged(case, "unsupported", str(error))
+        except Exception as error:
+            details = "" if isinstance(error, InputError | OSError) else f"\n{traceback.format_exc()}"
+            result = unjudged(case, "fail", f"not judged: {str(error) or type(error).__name__}{details}")
+    return replace(result, trace=path if path.exists() else None, wall_s=time.perf_counter() - started)
 
 
-def tamper(bench: Bench, case: Case, fault_name: str | None) -> None:
+def unjudged(case: Case, verdict: Verdict, reason: str) -> CaseResult:
+    return CaseResult(case.id, case.script.title, verdict, reason=reason)
+
+
+def tamper(bench: Bench, case: Case, fault: Fault | None) -> None:
     """Give the devices their fault, and the bench's peers their misbehaviour."""
-    scenario = bench.scenario
-    timetable, profile = scenario.timetable, scenario.radio.profile
-    if fault_name is not None:
-        fault = find_fault(fault_name)
+    scenario, interference = bench.scenario, case.script.interference
+    if fault is not None:
         for address in addresses_of(fault.role, scenario):
-            bench.place(Tampered(bench.actor(address), timetable, profile, hears=fault.hears, says=fault.says))
-    for role in dict.fromkeys(rule.sender for rule in case.script.interference):
-        rules = {index: rule for index, rule in enumerate(case.script.interference) if rule.sender is role}
+            bench.place(with_fault(bench.actor(address), fault, scenario))
+    for role in dict.fromkeys(rule.sender for rule in interference):
+        rules = {index: rule for index, rule in enumerate(interference) if rule.sender is role}
         for address in addresses_of(role, scenario):
-            bench.place(Tampered(bench.actor(address), timetable, profile, says=[*rules.values()], announced=[*rules]))
+            bench.place(with_interference(bench.actor(address), rules, scenario))
 
 
-def judge_case(case: Case, trace: Trace, *, kept: bool = True) -> CaseResult:
-    observations = list(observe(trace, trace.scenario.radio.profile))
-    add_facts(observations, trace.scenario, trace.start_ms)
-    checks = check_case(case, observations)
-    passed = all(check.status == "pass" for check in checks)
-    path = trace.path if kept else None
-    return CaseResult(case.id, case.script.title, "pass" if passed else "fail", tuple(checks), trace=path)
+def judge_case(case: Case, trace: Trace) -> CaseResult:
+    records = list(trace)
+    events = [record for record in records if isinstance(record, EventRecord)]
+    if not events or events[-1].kind != "end_of_run":
+        return unjudged(case, "fail", "not judged: the trace ends before the run does")
+    scenario, end_ms = trace.scenario, events[-1].time_ms
+    observations = list(observe(records, scenario.radio.profile))
+    add_facts(observations, scenario, trace.start_ms)
+    findings = watch(observations, vantage_of(scenario, events), trace.start_ms)
+    checks = (*check_case(case, observations, end_ms), *(as_check(one, observations) for one in findings.breaches))
+    return CaseResult(
+        case.id,
+        case.script.title,
+        "pass" if all(check.status == "pass" for check in checks) else "fail",
+        checks,
+        simulated_s=end_ms / 1000,
+        fault_shown_ms=next((event.time_ms for event in events if event.kind == FAULT_SHOWN), None),
+    )
 
 
 def addresses_of(role: Role, scenario: Scenario) -> Iterator[Address]:
@@ -71,3 +121,15 @@ def addresses_of(role: Role, scenario: Scenario) -> Iterator[Address]:
         yield RBC
     else:
         yield from (f"{role}/{number}" for number in scenario.setups)
+
+
+def _scenario(case: Case, seed: int | None, profile: str | None) -> Scenario:
+    scenario, profiles = case.scenario, case.script.profiles
+    profile = profile or (scenario.radio.profile if scenario.radio.profile in profiles else profiles[0])
+    try:
+        radio = scenario.radio.revised(profile=profile) if profile in profiles else None
+    except ValidationError:  # its bearer carries only the other profile
+        radio = None
+    if radio is None:
+        raise UnsupportedError(f"profile {profile} cannot express it")
+    return scenario.revised(seed=scenario.seed if seed is None else seed, radio=radio)

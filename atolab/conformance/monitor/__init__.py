@@ -1,0 +1,1 @@
+"""The passive monitor: the session and state rules of SUBSET-125, judged from packets alone."""
