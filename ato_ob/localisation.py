@@ -94,7 +94,7 @@ class Locator:
     def _take_balises(self, route: Route) -> None:
         if (origin_and_sense := (route.origin, self._etcs.sense)) != self._origin_and_sense:
             self._origin_and_sense, self._fix = origin_and_sense, None
-        fixes = self._fixes(route)
+        fixes = [fix for fix in self._fixes(route) if not self._is_from_last_lap(fix, route)]
         if not fixes or (self._fix is None and not self._faces_journey(route, fixes)):
             return
         latest, earlier = fixes[0], self._fix or fixes[-1]
@@ -109,6 +109,12 @@ class Locator:
             if balise in route.balises and offset is not None and packet[counter] != ss130.NO_INT32:
                 fixes.setdefault(balise, Fix(balise, packet[counter], route.balises[balise] + offset))
         return list(fixes.values())
+
+    def _is_from_last_lap(self, fix: Fix, route: Route) -> bool:
+        """A segment that the train has left may come again further on (10.1.7.14), with balises passed long ago."""
+        if self._fix is None or self.location is None or self._measured(self._fix, fix) > 0:
+            return False
+        return route.index_at(route.balises[fix.balise]) > route.index_at(self.location.position)
 
     def _faces_journey(self, route: Route, fixes: list[Fix]) -> bool:
         """Whether the train is known to point the way that the journey goes (7.10.1.7)."""

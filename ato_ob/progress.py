@@ -44,6 +44,8 @@ class Progress:
         self._origin = 0
         self._was_located = False
         self._ahead: deque[TimingPoint] = deque()
+        self._kinds: dict[Id, StopSkipPass] | None = None
+        """Of the points received so far. None until the train is located."""
         self._refused: set[Id] = set()
         self._missed_until_ms = -1
 
@@ -85,9 +87,9 @@ class Progress:
         if route is self._route and located == self._was_located:
             return
         if route.segments and route.origin != self._origin:
-            self._origin, self._was_located = route.origin, False
+            self._origin, self._was_located, self._kinds = route.origin, False, None
             self.passed_up_to, self.dwell, self.last = -math.inf, None, None
-        if front is not None and self._was_located:
+        if front is not None:
             self._refuse_late_stops(now_ms, route, front, can_stop_at)
         known = {point.call.id for point in self._ahead} if self._was_located else set()
         self._ahead = deque(
@@ -108,14 +110,16 @@ class Progress:
 
     def _refuse_late_stops(self, now_ms: int, route: Route, front: float, can_stop_at: Callable[[float], bool]) -> None:
         """7.3.1.2. A stop at or beyond the one that the train was making for needs no test."""
-        if not self._route.segments:
+        before, kinds = self._kinds, {point.call.id: point.call.kind for point in route.points}
+        # A stop that is out of sight only until its segment comes is not new when it is back.
+        self._kinds = before | kinds if before and route.lacks_segment else kinds
+        if before is None:
             return
-        known = {point.call.id for point in self._route.points if point.call.kind is StopSkipPass.STOP}
-        halt = self.next_halt
+        halt = self.next_halt if self._was_located else None
         for point in route.points:
             if halt and point.front(self.length) >= halt.front(self.length):
                 break
-            if point.call.kind is not StopSkipPass.STOP or point.call.id in known:
+            if point.call.kind is not StopSkipPass.STOP or before.get(point.call.id) is StopSkipPass.STOP:
                 continue
             if point.place <= self.passed_up_to or self._is_behind(point, front):
                 self._missed_until_ms = now_ms + MISSED_STOP_NOTICE_MS

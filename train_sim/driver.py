@@ -107,7 +107,7 @@ class Driver:
             kept_open = self._duty.is_last or display.train_hold or (display.dwell_time or 0) * 1000 > doors.closing_ms
             if not kept_open and now_ms >= self._ready_ms - doors.closing_ms - REACTION_MS:
                 doors.close(now_ms)
-            elif not self._doors_done:
+            elif not self._doors_done and self._duty.distance_to_stop >= -AT_STOP:
                 doors.open(now_ms, self._duty.door_side)
         self._doors_done |= doors.state is DoorState.CLOSING
 
@@ -172,6 +172,8 @@ class Driver:
 
     def _wanted_input(self, lever_held: bool) -> object:
         display = self.display
+        if display.prompt is None and display.ato_status is AtoStatus.ENGAGED and self._wants_ato:
+            return None
         if display.prompt is Prompt.ENTER_DATA:
             return EnterData(f"D{self._duty.running_number}", self._duty.running_number)
         if display.prompt is Prompt.ACKNOWLEDGE:

@@ -76,7 +76,7 @@ def fast_status(tcms: Tcms) -> Value:
 
 
 def slow_status(tcms: Tcms) -> Value:
-    """Packet 33, without its header. It gives the data sheet, since the train does not know its true mass."""
+    """Packet 33, without its header. It gives the data sheet, and so changes only with the desk."""
     train, active = tcms.dynamics.train, tcms.desk.active
     dynamic = train.dynamic_brake
     blended = 0.0 if tcms.separate_brakes else train.dynamic_brake_force(0.0)

@@ -67,6 +67,7 @@ class Vehicle(Actor):
             style, Duty(itinerary, timetable, self.footprint), self._tcms, self.footprint, self._enter
         )
         self._codec = codec(Interface.SS139.value)
+        self._slow_status = slow_status(self._tcms)
         self._start = front
         self._travelled = 0.0
         self._odometry_scale = 1 + deviation.odometry
@@ -116,7 +117,7 @@ class Vehicle(Actor):
             self._work_doors(now_ms)
         self._tell_ato(age_ms, fast_status(self._tcms))
         if age_ms % SLOW_CYCLE_MS == 0:
-            self._tell_ato(age_ms, slow_status(self._tcms))
+            self._tell_ato(age_ms, self._slow_status)
             self._report_motion("motion")
         if age_ms % ODOMETRY_CYCLE_MS == 0:
             self._send_odometry()
@@ -151,6 +152,7 @@ class Vehicle(Actor):
 
     def _set_desk(self, active: bool) -> None:
         self._tcms.desk.active = active
+        self._slow_status = slow_status(self._tcms)
         self.send(self._addresses.etcs, CabStatus(active, direction_controller=int(active)))
 
     def _move(self, now_ms: int) -> None:

@@ -74,3 +74,11 @@ def test_a_linked_group_beyond_the_journey_or_of_unknown_identity_is_no_error(ri
     rig.ts.segments[2] = segment(2, balise_groups=[group(20, 100)], L_SP=59_900)
     rig.balises = [(at, 16383 if number == 11 else number, n) for at, number, n in rig.balises]
     assert (rig.depart().go_to(1250).state, rig.told("inconsistency", "cause")) == ("EG", [])
+
+
+def test_a_segment_that_comes_round_again_does_not_move_the_train_there(rig):
+    rig.ts.journey = stops(1, 3, ends=False)
+    rig.depart().go_to(1102, stop=True)  # the rear has left segment 1, in which the last balises lie
+    rig.ts.revise([entry(3, call(3)), entry(1, call(1, arrival=300, last=True))])
+    assert (position(rig), rig.state) == (pytest.approx(1102), "EG")
+    assert [goal.position for goal in rig.go_to(1400, speed=50).driving.goals] == [2300, 3300]

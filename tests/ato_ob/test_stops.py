@@ -237,3 +237,20 @@ def test_doors_that_the_driver_has_closed_stay_closed(engaged):
     engaged.go_to(1300, stop=True).doors_closed = False
     engaged.run(1).doors_closed = True
     assert (engaged.run(1).door_commands, engaged.display["Q_DOORINFO"]) == (set(), DoorInfo.CLOSED)
+
+
+@pytest.mark.parametrize("is_new", [True, False])
+def test_only_a_new_stop_is_refused_when_the_segments_of_an_overwrite_come_late(rig, is_new):
+    rig.ts.journey[1] = entry(2) if is_new else entry(2, call(2))
+    rig.depart().go_to(1260).go_to(1262, speed=2).ts.ignores = {PacketNumber.SEGMENT_PROFILE_REQUEST}
+    rig.ts.revise([entry(2, call(2), M_SP_Version=2), *stops(3)], ss126.JourneyStatus.OVERWRITE)
+    rig.ts.send(PacketNumber.SEGMENT_PROFILE, {"segments": [segment(2, M_SP_Version=2)]})
+    assert (rig.run(0.5).state, indicates(rig, Indicator.UNABLE_TO_STOP)) == ("EG", is_new)
+    assert rig.driving.goals[0].stop != is_new
+
+
+def test_the_stop_that_the_train_is_braking_for_survives_an_overwrite_that_comes_in_parts(engaged):
+    engaged.go_to(1260).go_to(1262, speed=2).ts.ignores = {PacketNumber.SEGMENT_PROFILE_REQUEST}
+    engaged.ts.revise([entry(1), entry(2, call(2), M_SP_Version=2), *stops(3)], ss126.JourneyStatus.OVERWRITE)
+    engaged.ts.send(PacketNumber.SEGMENT_PROFILE, {"segments": [segment(2, M_SP_Version=2)]})
+    assert (engaged.run(0.5).state, engaged.driving.goals[0].stop) == ("EG", True)

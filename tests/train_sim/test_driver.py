@@ -86,6 +86,16 @@ def test_the_driver_works_the_doors_as_advised():
     assert cab.tcms.doors.closed
 
 
+@pytest.mark.parametrize(("front", "closed"), [(3295, False), (3400, True)])
+def test_the_doors_stay_closed_beyond_the_last_platform(front, closed):
+    cab = Cab(DrivingStyle.MANUAL, speed=10)
+    cab.footprint.front = 3000
+    cab.show(1, "FS")
+    cab.footprint.front, cab.tcms.dynamics.speed = front, 0.0
+    cab.show(15, "FS")
+    assert (cab.tcms.doors.closed, cab.driver.finished) == (closed, True)
+
+
 def test_a_lever_held_by_order_keeps_the_driver_from_engaging():
     cab = Cab(speed=10)
     cab.driver.instruct(cab.now_ms, MoveLever(train="12", position=0.3, duration=5))
