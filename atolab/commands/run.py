@@ -12,13 +12,13 @@ examples:
 
 import argparse
 import time
-from itertools import count
 from pathlib import Path
 from typing import get_args
 
 from pydantic import ValidationError
 
 from atolab.errors import InputError
+from atolab.folders import new_folder
 from atolab.importers import load_line, load_train
 from atolab.report import write_report
 from atolab.report.text import as_json, as_text
@@ -30,7 +30,6 @@ from atolab.terminal import note, print_json
 from atolab.trace import FILE_NAME, read_trace
 from rail_model.messages.relay import Bearer
 
-RUNS = Path("runs")
 DEFAULT_SUPPLEMENT = 10.0
 
 
@@ -61,7 +60,7 @@ def execute(args: argparse.Namespace) -> int:
     for assumption in scenario.assumptions:
         note(f"Assumed: {assumption}")
 
-    folder = _new_folder(args.out)
+    folder = new_folder(args.out)
     save_scenario(scenario, folder / "scenario.yaml")
     started = time.perf_counter()
     simulate(scenario, folder / FILE_NAME)
@@ -102,20 +101,3 @@ def _with_radio_options(scenario: Scenario, args: argparse.Namespace) -> Scenari
     except ValidationError as error:
         options = " ".join(f"--{name} {value}" for name, value in given.items())
         raise InputError(f"{options}: {error.errors()[0]['msg'].removeprefix('Value error, ')}") from None
-
-
-def _new_folder(wanted: Path | None) -> Path:
-    """`wanted` if it is new or empty, or else the next numbered folder in it."""
-    parent = wanted or RUNS
-    parent.mkdir(parents=True, exist_ok=True)
-    if wanted is not None and not any(wanted.iterdir()):
-        return wanted
-    for number in count(1):
-        try:
-            (folder := parent / f"{number:03}").mkdir()
-        except FileExistsError:
-            continue
-        break
-    if wanted is not None:
-        note(f"{wanted} is not empty, so this run goes to {folder}")
-    return folder
