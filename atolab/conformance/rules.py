@@ -30,6 +30,7 @@ Byte = Annotated[int, Field(ge=0, le=255)]
 
 PREVIOUS = "previous"
 """Under `as`, the last packet of the same name that went the same way."""
+_SELECTORS = frozenset({"NID_PACKET_ATO", "NID_PACKET", "NID_MESSAGE"})
 
 
 class Sighting(Model):
@@ -84,8 +85,11 @@ class Rule(Sighting):
 
     @cached_property
     def change(self) -> Change:
+        """To make another packet of it, `set` may use the keys of every packet of the interface."""
+        renumbers = not _SELECTORS.isdisjoint(self.set)
+        schema = schema_of(self.packet.partition("/")[0] + "/*", with_facts=False) if renumbers else self._schema
         with below("set"):
-            return _compile_change(self.set, self._schema, {PREVIOUS: self._schema})
+            return _compile_change(self.set, schema, {PREVIOUS: self._schema})
 
     @model_validator(mode="after")
     def _does_something(self) -> Self:

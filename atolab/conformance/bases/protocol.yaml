@@ -1,0 +1,29 @@
+# A train that powers up at 08:00 and stands for a minute, on a line with three stations 300 m apart.
+format: atolab-scenario
+version: 1
+network:
+  name: Test siding
+  tracks: [{id: main, start: 0 m, end: 1300 m}]
+  speed_limits: [{start: 0 m, speed: 60 km/h}]
+  stations:
+    - {name: Ash, platforms: [{start: 105 m, end: 205 m}]}
+    - {name: Birch, platforms: [{start: 405 m, end: 505 m}]}
+    - {name: Cedar, platforms: [{start: 705 m, end: 805 m}]}
+train_types:
+  unit:
+    length: 60 m
+    mass: 110 t
+    max_speed: 120 km/h
+    resistance: {a: 1.4 kN, b: 20 N/(m/s), c: 3.8 N/(m/s)^2}
+    traction: {max_force: 130 kN, max_power: 1500 kW}
+    dynamic_brake: {max_force: 110 kN, max_power: 1500 kW}
+    friction_brake: {max_force: 130 kN}
+    etcs_brakes: {kind: gamma, emergency_deceleration: 1.3 m/s^2, service_deceleration: 1.0 m/s^2}
+timetable:
+  services:
+    - number: 12
+      calls:
+        - {station: Ash, departure: 08:01}
+        - {station: Birch, arrival: 08:01:50, departure: 08:02:10}
+        - {station: Cedar, arrival: 08:03}
+trains: [{number: 12, preparation: 60 s}]

@@ -1,0 +1,1 @@
+"""The verdicts of a conformance run as text, JSON, JUnit XML and HTML."""
