@@ -169,7 +169,10 @@ class _TrainJudge:
         if abs(arrival.error) > limits.stop_error:
             where = f"{abs(arrival.error):.2f} m {'beyond' if arrival.error > 0 else 'short of'}"
             yield f"stopped {where} its mark at {station}; the limit is {limits.stop_error:g} m"
-        if not -limits.lateness - arrival.call.arrival_window <= arrival.lateness <= limits.lateness:
+        # A train that has not heard of the last call rightly stops, but nobody waits for it there.
+        is_needless = arrival.call.action is Action.ON_REQUEST and not self._demands[station].stop
+        is_punctual = -limits.lateness - arrival.call.arrival_window <= arrival.lateness <= limits.lateness
+        if not (is_punctual or is_needless):
             when = "late" if arrival.lateness > 0 else "early"
             yield f"arrived {abs(arrival.lateness):.1f} s {when} at {station}; the limit is {limits.lateness:g} s"
         if arrival.left_early >= 1:

@@ -32,8 +32,8 @@ GOOD_RUN = {
 RUNS_THROUGH = {"arrive": None, "open": None, "leave": None}
 
 
-def judged(changes=None, *more):
-    judge = Judge(SCENARIO, START_MS)
+def judged(changes=None, *more, scenario=SCENARIO):
+    judge = Judge(scenario, START_MS)
     for record in sorted(filter(None, [*{**GOOD_RUN, **(changes or {})}.values(), *more]), key=lambda r: r.time_ms):
         judge.observe(record)
     return judge.outcome()
@@ -86,6 +86,21 @@ def journey(kind, arrival_s):
 def test_stops_and_times_are_those_of_the_latest_journey():
     assert judged(RUNS_THROUGH, journey("skip", 110)).verdict == "pass"
     assert judged({}, journey("stop", 60)).failures == ("train 12 arrived 51.5 s late at Market; the limit is 30 s",)
+
+
+def test_a_needless_stop_at_a_skipped_request_stop_has_no_time_to_keep_but_its_doors_count():
+    (service,) = SCENARIO.timetable.services
+    first, market, last = service.calls
+    service = service.revised(calls=(first, market.revised(action="on-request"), last))
+    scenario = SCENARIO.revised(timetable=SCENARIO.timetable.revised(services=(service,)))
+    wrong_side = {"open": event(113, "doors", state="opening", side="right")}
+    assert judged({}, journey("skip", 60), scenario=scenario).verdict == "pass"
+    assert judged({}, journey("stop", 60), scenario=scenario).verdict == "fail"
+    assert judged(wrong_side, journey("skip", 60), scenario=scenario).verdict == "fail"
+
+
+def test_refusing_what_the_scenario_has_disturbed_is_no_fault():
+    assert judged({}, event(5, "bad_packet", "rbc", reason="it is old", link_faults=["reordered"])).verdict == "pass"
 
 
 def test_the_driver_may_skip_a_stop_unless_that_is_revoked():

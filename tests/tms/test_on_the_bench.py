@@ -41,3 +41,10 @@ def test_a_train_is_rerouted_under_its_authority_and_another_follows_it():
     (route,) = [route.id for route in routes if route.tracks == ("line0", "main1")]
     into_main = [r.details["state"] for r in events if r.kind == "route" and r.details["route"] == route]
     assert into_main == ["locked", "released", "setting", "locked", "occupied", "released"]
+
+
+def test_a_train_runs_through_a_radio_hole_longer_than_its_warning_distance():
+    network = single_track(loops=0, radio_holes=[{"start": 1200, "end": 5900}])
+    services = timetable(service(1, 0, 1, 0, running_time=320))
+    outcome, _ = run(Scenario(network=network, train_types={"unit": suburban_unit()}, timetable=services))
+    assert outcome.failures == ()

@@ -191,3 +191,26 @@ def with_yards(line, sidings):
         stations.append({"name": station.name, "platforms": platforms})
     limits = [{"start": -1000, "speed": SPEED}]
     return single_track(loops=3, tracks=list(tracks.values()), points=points, stations=stations, speed_limits=limits)
+
+
+def legs_with(*holes, first=0, last=3, affects="both"):
+    line = single_track(radio_holes=[{"start": start, "end": end, "affects": affects} for start, end in holes])
+    return Course(SignallingPlan(line), Itinerary(line, service(1, first, last, 0))).legs
+
+
+@pytest.mark.parametrize(("first", "last", "entrance", "exit_"), [(0, 3, 7000, 11_700), (3, 0, -11_700, -7000)])
+@pytest.mark.parametrize("holes", [[(7000, 11_700)], [(7000, 9000), (9100, 11_700)]])
+def test_routes_in_and_just_beyond_radio_holes_are_needed_before_them(holes, first, last, entrance, exit_):
+    concerned = [leg for leg in legs_with(*holes, first=first, last=last) if entrance < leg.start < exit_ + 900]
+    assert len(concerned) >= 3
+    assert max(leg.needed_from for leg in concerned) <= entrance - 30 * SPEED
+
+
+def test_a_hole_for_the_ato_alone_changes_no_route():
+    assert [leg.needed_from for leg in legs_with((7000, 11_700), affects="ato")] == [
+        leg.needed_from for leg in legs_with()
+    ]
+
+
+def test_the_routes_to_a_last_stop_in_a_radio_hole_lead_on_out_of_it():
+    assert legs_with(last=1)[-1].end < 9000 < legs_with((6000, 9000), last=1)[-1].end
