@@ -3,6 +3,7 @@
 import hashlib
 import json
 import sqlite3
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import NamedTuple
 
@@ -57,8 +58,10 @@ class Store:
         self._path = path
         self._given = digest(given) if path else ""
         try:
-            self._database = sqlite3.connect(path or ":memory:", timeout=1)
-            self._prepare()
+            with ExitStack() as on_failure:
+                self._database = on_failure.enter_context(closing(sqlite3.connect(path or ":memory:", timeout=1)))
+                self._prepare()
+                on_failure.pop_all()
         except sqlite3.Error as error:
             is_held = error.sqlite_errorcode == sqlite3.SQLITE_BUSY
             raise InputError(f"{path}: {'another agent is using it' if is_held else error}") from None
