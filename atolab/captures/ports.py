@@ -34,6 +34,7 @@ DEFAULT_PORTS = {
     30139: Service("ss139"),
     30026: Service("etcs-message"),
     30036: Service("etcs-telegram"),
+    30044: Service("ato44"),
 }
 CARRIED = {"ktcs-udp": ("DATA", Service("ss126", "ktcs"))}
 """For an envelope: the key of the bytes that it carries, and what they are."""

@@ -17,7 +17,12 @@ LINKS = {
     "ss139": ("ato-ob/1", "train/1"),
     "etcs-message": ("etcs-ob/1", "rbc"),
     "etcs-telegram": ("wayside", "etcs-ob/1"),
+    "ato44": ("ato-ts/1.1", "rbc"),
 }
+
+
+def test_every_interface_is_covered():
+    assert set(LINKS) == set(Interface)
 
 
 def traffic(profile):
