@@ -12,6 +12,7 @@ from atolab.terminal import printable
 COMMANDS = {
     "run": "simulate a scenario, or an all-stations journey on a line",
     "conform": "run conformance cases modelled on SUBSET-151",
+    "monitor": "check a trace or a capture against the rules of SUBSET-125",
     "report": "make the HTML report of a trace",
     "serve": "run one actor in real time, to pair it with another device",
     "proxy": "record the packets between two devices",
