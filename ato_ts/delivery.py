@@ -114,6 +114,8 @@ class Delivery:
                 return _Revision(entries[max(index - 1, 0)].start, overwrites=is_astray)
             if journey.still_ahead(held[entry.segment]) != entry:
                 return _Revision(entry.start, overwrites=False)
+        if entries and any(entry.points and entry.start >= entries[-1].end for entry in self._held):
+            return _Revision(entries[-1].start, overwrites=False)  # the rest has been withdrawn
         return None
 
     def _revise(self, journey: AreaJourney, entries: list[Entry], revision: _Revision) -> Value | None:

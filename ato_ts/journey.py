@@ -39,6 +39,7 @@ class Point(NamedTuple):
 
     def to_wire(self) -> Value:
         call = self.call
+        works_doors = int(self.side is not Side.NONE and not call.manual_doors)
         latest_ms = call.departure_ms if call.kind is CallKind.SKIP else call.arrival_ms
         arrival, departure = (ss126.time_to_wire(ms // 1000) for ms in (latest_ms, call.departure_ms))
         return {
@@ -51,13 +52,13 @@ class Point(NamedTuple):
             "Q_TP_Information": int(self.ends_journey),
             "Q_Day_Light_Saving": int(call.summer_time),
             "Q_Opening_Door_Side": ss126.DoorSide[self.side.name],
-            "Q_Centralised_Opening": int(self.side is not Side.NONE),
+            "Q_Centralised_Opening": works_doors,
             "Q_Relaxed_Coupler": 0,
             "Q_Train_Hold": int(call.held),
             "T_Departure_Date": departure[0],
             "T_Departure_Seconds": departure[1],
             "T_Minimum_Dwell_Time": math.ceil(call.min_dwell),
-            "Q_Automatic_Closing": int(self.side is not Side.NONE),
+            "Q_Automatic_Closing": works_doors,
             **({} if call.speed is None else {"V_TP": V_TP.from_si(call.speed)}),  # SUBSET-126 leaves it out
         }
 
@@ -92,7 +93,8 @@ class AreaJourney:
         self._sign = journey.direction.sign
         on_the_way = (s for track in journey.tracks for s in self._atlas.by_track[track][:: self._sign])
         self._segments = [segment for segment in on_the_way if segment.area == self._area]
-        self._calls = [self._place(call, call is journey.calls[-1]) for call in journey.calls]
+        final = None if journey.goes_on else journey.calls[-1]
+        self._calls = [self._place(call, call is final) for call in journey.calls]
         self._points = {point.id: point for point in self._with_passing_points()}
 
     def locate(self, chainage: float, length: float) -> None:

@@ -58,6 +58,8 @@ class AtoTrackside(Actor):
         self._atlas = SegmentAtlas(network)
         self._constraints = Constraints(network)
         self._journeys: dict[str, AreaJourney] = {}
+        self._renumbered: dict[str, str] = {}
+        """By later running number, the one by which the TMS knows the train."""
         self._served_elsewhere: defaultdict[str, set[int]] = defaultdict(set)
         self._links: dict[int, Link] = {}
         self._sessions: dict[int, _Session] = {}
@@ -98,6 +100,7 @@ class AtoTrackside(Actor):
             case TrainLocated(running_number=train) if train in self._journeys:
                 self._journeys[train].locate(message.position, message.length)
             case traffic.Journey(train):
+                self._renumbered.update(dict.fromkeys(message.later_numbers, train))
                 if train in self._journeys:
                     self._journeys[train].replace(message)
                 else:
@@ -167,7 +170,8 @@ class AtoTrackside(Actor):
         return True
 
     def _shake_hands(self, now_ms: int, sender: Address, request: Value) -> None:
-        engine, train = request["NID_ENGINE"], ss126.train_number_from_wire(request["NID_OPERATIONAL"])
+        engine, number = request["NID_ENGINE"], ss126.train_number_from_wire(request["NID_OPERATIONAL"])
+        train = self._renumbered.get(number, number)
         if engine not in self._links:
             self._links[engine] = Link(engine)
             heapq.heappush(self._silences, (now_ms + FORGET_AFTER_MS, engine))

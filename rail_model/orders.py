@@ -77,6 +77,23 @@ class Retime(StopOrder):
         return self
 
 
+class WithholdProfile(StopOrder):
+    """Give the train no journey profile beyond this station, which it may stop at or run through."""
+
+    action: Literal["withhold-profile"] = "withhold-profile"
+
+
+class PermitProfile(TrainOrder):
+    action: Literal["permit-profile"] = "permit-profile"
+
+
+class Renumber(TrainOrder):
+    """The rest of the journey is served under `number` too, once the driver enters it. Orders keep the old name."""
+
+    action: Literal["renumber"] = "renumber"
+    number: RunningNumber
+
+
 class RestrictSpeed(AreaOrder):
     """An ETCS temporary speed restriction and the matching one for ATO, or with `ato_only` just the latter."""
 
@@ -153,6 +170,9 @@ AnyOrder = (
     | RequestStop
     | Reroute
     | Retime
+    | WithholdProfile
+    | PermitProfile
+    | Renumber
     | RestrictSpeed
     | SetAdhesion
     | InhibitAto
@@ -178,6 +198,8 @@ def check_order(order: Order, network: Network, timetable: Timetable) -> None:
         service = _service(order, timetable)
         if isinstance(order, StopOrder):
             _check_stop(order, service, network)
+        elif isinstance(order, Renumber) and any(other.number == order.number for other in timetable.services):
+            raise InconsistencyError(f"the timetable already has a train {order.number}", "number")
     elif isinstance(order, AreaOrder):
         extent = network.extent
         if order.end <= extent.start or order.start >= extent.end:
@@ -207,7 +229,7 @@ def _check_stop(order: StopOrder, service: Service, network: Network) -> None:
         raise InconsistencyError(f"train {order.train} does not come through {order.station!r}", "station")
     if isinstance(order, SkipStop) and order.station in (called[0], called[-1]):
         raise InconsistencyError("the first and the last stop of a journey cannot be skipped", "station")
-    if isinstance(order, Hold | Release) and order.station == called[-1]:
+    if isinstance(order, Hold | Release | WithholdProfile) and order.station == called[-1]:
         raise InconsistencyError(f"train {order.train} ends at {order.station!r}", "station")
     if isinstance(order, Reroute) and order.platform not in (known := [platform.id for platform in platforms]):
         raise InconsistencyError(f"no platform {order.platform!r}; there are {', '.join(known)}", "platform")

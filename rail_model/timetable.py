@@ -3,7 +3,7 @@
 import datetime as dt
 import re
 from enum import StrEnum
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, ValidationInfo, model_validator
@@ -70,6 +70,8 @@ class Call(Model):
     alignment: Alignment = Alignment.FRONT
     speed: Annotated[Speed, within(SPEED, 1 * KMH, 600 * KMH)] | None = None
     """At which to pass. Only packet 44 can tell the train."""
+    doors: Literal["automatic", "manual"] = "automatic"
+    """The ATO only releases manual doors: passengers open them, and the driver closes them."""
 
     @model_validator(mode="after")
     def _only_a_pass_has_a_speed(self) -> Self:

@@ -3,7 +3,7 @@
 import datetime as dt
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from rail_model import orders
 from rail_model.actor import RBC, TMS, Actor, Address, Packet, ato_ts_address
@@ -24,6 +24,8 @@ LAST_CALL_NOTICE_S = 15.0
 """The last call comes this long before a train would begin to brake at that rate."""
 TOO_LATE_TO_SKIP = 50.0
 WARNINGS = ("profiles_inconsistent", "routing_error", "unable_to_stop", "low_adhesion", "slip_or_slide")
+_MAY_CHANGE_THE_CALLS = orders.Reroute | orders.Retime | orders.AddStop | orders.WithholdProfile
+_OF_A_TRAIN = trackside.TrainLocated | trackside.MissionEnded
 
 
 @dataclass
@@ -54,6 +56,8 @@ class TrafficManagement(Actor):
         self._routes = RouteSetting(self, SignallingPlan(network), schedules)
         self._areas = Areas()
         self._sessions: dict[str, set[int]] = {}
+        self._renumbered: dict[str, str] = {}
+        """By later running number, the one in the timetable."""
         ready = ((timetable.utc_ms(s.first_departure - READY_BEFORE_DEPARTURE_S), s.number) for s in timetable.services)
         self._expected = sorted(ready, reverse=True)
         self._ask_again_ms: int | None = None
@@ -98,6 +102,8 @@ class TrafficManagement(Actor):
     # Reports
 
     def _hear_from_etcs(self, now_ms: int, message: object) -> None:
+        if isinstance(message, _OF_A_TRAIN) and message.running_number in self._renumbered:
+            message = replace(message, running_number=self._renumbered[message.running_number])
         match message:
             case trackside.TrainLocated(number) if number in self._trains:
                 self._tell_ato(message)
@@ -186,7 +192,15 @@ class TrafficManagement(Actor):
             raise RefusalError(f"train {order.train} has ended its journey")
         match order:
             case orders.StopInEmergency() | orders.RevokeEmergencyStop():
-                self.send(RBC, trackside.EmergencyStop(order.train, isinstance(order, orders.RevokeEmergencyStop)))
+                numbers, revoke = (order.train, *train.schedule.later_numbers), order.action != "emergency-stop"
+                self._tell_etcs(trackside.EmergencyStop(number, revoke) for number in numbers)
+            case orders.Renumber():
+                if order.number in self._renumbered:
+                    raise RefusalError(f"the number {order.number} is taken by train {self._renumbered[order.number]}")
+                self._renumbered[order.number] = order.train
+                self._change(train, train.schedule.renumber(order.number))
+            case orders.PermitProfile():
+                self._change(train, train.schedule.permit_profile())
             case orders.EndAtoSession():
                 if order.train not in self._sessions:
                     raise RefusalError(f"train {order.train} has no ATO session")
@@ -197,7 +211,7 @@ class TrafficManagement(Actor):
     def _take_stop_order(self, train: _Train, order: orders.StopOrder) -> None:
         if order is train.reroute:
             train.reroute = None
-        elif train.reroute and isinstance(order, orders.Reroute | orders.Retime | orders.AddStop):
+        elif train.reroute and isinstance(order, _MAY_CHANGE_THE_CALLS):
             raise RefusalError(f"train {order.train} is still being rerouted at {train.reroute.station!r}")
         schedule = _changed(train.schedule, order)
         placed = schedule.placed(order.station)
@@ -250,6 +264,8 @@ def _changed(schedule: Schedule, order: orders.StopOrder) -> Schedule:
             return schedule.retime(order.station, order.arrival, order.departure, order.min_dwell)
         case orders.Reroute():
             return schedule.reroute(order.station, order.platform)
+        case orders.WithholdProfile():
+            return schedule.withhold_profile(order.station)
     raise RefusalError(f"{type(order).__name__} is no order that the TMS knows")
 
 

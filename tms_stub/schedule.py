@@ -30,6 +30,8 @@ class Schedule:
     held: frozenset[str] = frozenset()
     skipped: frozenset[str] = frozenset()
     confirmed: frozenset[str] = frozenset()
+    later_numbers: tuple[str, ...] = ()
+    withheld_beyond: str | None = None
 
     @classmethod
     def of(cls, network: Network, timetable: Timetable, service: Service) -> Self:
@@ -42,8 +44,9 @@ class Schedule:
     @cached_property
     def journey(self) -> Journey:
         path = self.itinerary.path
-        calls = tuple(self._journey_call(index) for index in range(len(self._calls)))
-        return Journey(self.train, path.direction, path.track_ids, calls)
+        given = len(self._calls) if self.withheld_beyond is None else self._index(self.withheld_beyond) + 1
+        calls = tuple(map(self._journey_call, range(given)))
+        return Journey(self.train, path.direction, path.track_ids, calls, self.later_numbers, given < len(self._calls))
 
     @cached_property
     def undecided(self) -> list[PlacedCall]:
@@ -110,6 +113,17 @@ class Schedule:
             raise RefusalError(f"train {self.train} starts at {station!r}")
         calls[index] = calls[index].revised(platform=platform)
         return schedule._with_calls(calls)
+
+    def renumber(self, number: str) -> Self:
+        return replace(self, later_numbers=(*self.later_numbers, number))
+
+    def withhold_profile(self, station: str) -> Self:
+        return replace(self._calling_at(station), withheld_beyond=station)
+
+    def permit_profile(self) -> Self:
+        if self.withheld_beyond is None:
+            raise RefusalError(f"no profile is withheld from train {self.train}")
+        return replace(self, withheld_beyond=None)
 
     @property
     def _calls(self) -> tuple[Call, ...]:
@@ -211,6 +225,7 @@ class Schedule:
             held=call.station in self.held,
             summer_time=bool(self.timetable.local(arrival).dst()),
             speed=call.speed,
+            manual_doors=call.doors == "manual",
         )
 
 

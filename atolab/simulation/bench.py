@@ -16,7 +16,7 @@ from atolab.simulation.runtime import Runtime
 from atolab.trace import EventRecord, TraceWriter
 from etcs_stub.onboard import EtcsOnboard
 from etcs_stub.trackside import Trackside, program_balises
-from rail_model.actor import Actor, Address, Event, Packet, TrainAddresses
+from rail_model.actor import Actor, Address, Event, Interface, Packet, TrainAddresses
 from tms_stub import TrafficManagement
 from train_sim import Ground, Vehicle, Wayside
 
@@ -75,6 +75,8 @@ class Bench:
 
     def carry(self, now_ms: int, sender: Address, receiver: Address, packet: Packet) -> list[tuple[int, Packet]]:
         arrivals = self._radio.carry(now_ms, sender, receiver, packet) if packet.interface in SYSTEMS else [(0, packet)]
+        if sender in self._director.overhears and packet.interface is Interface.SS139:
+            self._runtime.post(now_ms, sender, DIRECTOR, packet)
         if self._trace is not None:
             for _, arrived in arrivals or [(0, packet)]:
                 self._trace.packet(now_ms - self._start_ms, sender, receiver, arrived, not arrivals)

@@ -6,15 +6,17 @@ from heapq import heappop, heappush
 from atolab.scenario.events import CutRadio, Trigger
 from atolab.scenario.model import Scenario
 from atolab.simulation.radio import RadioNetwork
-from rail_model.actor import TMS, WAYSIDE, Actor, Address, Event, TrainAddresses
+from protocol import PacketError, codec
+from protocol.common import AtoState
+from rail_model.actor import TMS, WAYSIDE, Actor, Address, Event, Interface, Packet, TrainAddresses
 from train_sim.actions import AnyCabAction, AnyGroundAction
 
 DIRECTOR: Address = "scenario"
-_TELLING_EVENTS = {"motion", "standstill", "ato_state", "etcs_mode"}
+_TELLING_EVENTS = {"motion", "standstill", "etcs_mode"}
 
 
 class Director(Actor):
-    """It receives the events that it `awaits`."""
+    """It receives the events that it `awaits`, and the SUBSET-139 packets of the on-boards that it `overhears`."""
 
     def __init__(self, scenario: Scenario, radio: RadioNetwork) -> None:
         super().__init__(DIRECTOR)
@@ -22,6 +24,7 @@ class Director(Actor):
         self._radio = radio
         self._due: list[tuple[int, int]] = []
         self._waiting: dict[Address, list[int]] = defaultdict(list)
+        self.overhears: set[Address] = set()
         for index, event in enumerate(scenario.events):
             when = event.when
             if when.time is not None:
@@ -29,16 +32,22 @@ class Director(Actor):
             elif when.train is not None:
                 ato, etcs, vehicle = TrainAddresses.of(when.train)
                 self._waiting[ato if when.ato_state else etcs if when.etcs_mode else vehicle].append(index)
+                if when.ato_state:
+                    self.overhears.add(ato)
 
     def awaits(self, sender: Address, event: Event) -> bool:
         return event.kind in _TELLING_EVENTS and bool(self._waiting.get(sender))
 
     def receive(self, now_ms: int, sender: Address, payload: object) -> None:
-        if isinstance(payload, Event):
-            for index in list(self._waiting[sender]):
-                if self._holds(self._scenario.events[index].when, payload):
-                    self._waiting[sender].remove(index)
-                    self._fire(now_ms, index)
+        state = _commanded_state(payload) if isinstance(payload, Packet) else None
+        waiting = self._waiting[sender]
+        for index in list(waiting):
+            when = self._scenario.events[index].when
+            if self._holds(when, payload) if isinstance(payload, Event) else state and state == when.ato_state:
+                waiting.remove(index)
+                self._fire(now_ms, index)
+        if not waiting:
+            self.overhears.discard(sender)
 
     def wake(self, now_ms: int) -> None:
         while self._due and self._due[0][0] <= now_ms:
@@ -60,7 +69,7 @@ class Director(Actor):
     def _holds(self, when: Trigger, event: Event) -> bool:
         details = event.details
         if when.ato_state or when.etcs_mode:
-            return (details.get("state"), details.get("mode")) == (when.ato_state, when.etcs_mode)
+            return event.kind == "etcs_mode" and details["mode"] == when.etcs_mode
         position = details["position"]
         assert isinstance(position, float | int)
         if when.passes is not None:
@@ -71,3 +80,11 @@ class Director(Actor):
         sign = self._scenario.itineraries[when.train or ""].path.direction.sign
         alongside = any(p.covers(position) or p.covers(position - sign * length) for p in platforms)
         return event.kind == "standstill" and alongside
+
+
+def _commanded_state(packet: Packet) -> str | None:
+    try:
+        state = codec(Interface.SS139.value).decode(packet.data).get("M_ATO_State")
+    except PacketError:
+        return None  # the train reports it
+    return None if state is None else AtoState(state).name

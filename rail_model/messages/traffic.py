@@ -43,6 +43,7 @@ class JourneyCall:
     summer_time: bool = False
     speed: float | None = None
     """At which to pass."""
+    manual_doors: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,6 +54,10 @@ class Journey:
     direction: Direction
     tracks: tuple[str, ...]
     calls: tuple[JourneyCall, ...]
+    later_numbers: tuple[str, ...] = ()
+    """Running numbers under which the train is served too."""
+    goes_on: bool = False
+    """The last of these calls is not the end of the journey, but the rest is withheld."""
 
 
 @dataclass(frozen=True, slots=True)
