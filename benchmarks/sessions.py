@@ -49,6 +49,7 @@ def scenario(trains: int) -> dict[str, object]:
         "tracks": [{"id": track, "start": 0, "end": 2000} for track in tracks],
         "speed_limits": [{"start": 0, "speed": "80 km/h"}],
         "stations": [station("A", 100), station("B", 1600)],
+        "balise_groups": [{"id": id, "track": track, "position": 50} for id, track in enumerate(tracks)],
     }
     timetable = {"services": [service(number, track) for number, track in enumerate(tracks, 1)]}
     header = {"format": "atolab-scenario", "version": 1}

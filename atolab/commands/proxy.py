@@ -36,10 +36,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> int:
-    listen, connect = (
-        options.peers_under([file] if file else [], args)(url, args.interface)
-        for url, file in ((args.listen, args.listen_peer), (args.connect, args.connect_peer))
-    )
+    listen, connect = _peer(args.listen, args.listen_peer, args), _peer(args.connect, args.connect_peer, args)
     if listen.url == connect.url:
         raise InputError(f"{listen.url}: the proxy would call itself")
     try:
@@ -54,6 +51,11 @@ def execute(args: argparse.Namespace) -> int:
     else:
         print(printable(f"{packets} packets in {args.capture}"))
     return 0
+
+
+def _peer(url: str, file: Path | None, args: argparse.Namespace) -> Peer:
+    with options.peers_under([file] if file else [], args) as peer:
+        return peer(url, args.interface)
 
 
 async def _relay(path: Path, listen: Peer, connect: Peer, called: Party, log: Log) -> int:

@@ -13,6 +13,7 @@ examples:
 import argparse
 import asyncio
 import gc
+import sqlite3
 from collections.abc import Callable
 from contextlib import AsyncExitStack, closing
 from dataclasses import asdict
@@ -54,6 +55,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     for role in (onboard, etcs):
         role.add_argument("--vehicle", metavar="URL", help="likewise for SUBSET-139 (default: udp://127.0.0.1:30139)")
         role.add_argument("--train", metavar="NUMBER", help="run this service alone")
+    for role in (trackside, onboard):
+        role.add_argument("--fault", metavar="NAME", help="give it a fault of `atolab conform --list-faults`")
     for role in (trackside, onboard, etcs):
         role.add_argument("--tms", metavar="URL", help="take orders from `atolab serve tms` there")
         role.add_argument("--peer", metavar="FILE", type=Path, action="append", default=[], help="a peer profile")
@@ -78,7 +81,10 @@ def _add_shared_options(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> int:
-    role = _role(args)
+    with options.peers_under(args.peer, args) as peer:
+        role = _role(args, peer)
+    if getattr(args, "fault", None) is not None:
+        _give_fault(role, args.fault)
     api = args.api and options.security_of(args).admit(Url.parse(args.api, API_PORTS))
     given = as_stored(load_scenario(args.scenario or BUNDLED))
     run = Run.of(given, args.start, args.depart, args.pace)
@@ -88,8 +94,12 @@ def execute(args: argparse.Namespace) -> int:
         state.mkdir(mode=0o700, parents=True, exist_ok=True)
     options.allow_many_sockets()
     log = Log(as_json=args.json)
-    with closing(Store(state / DATABASE_FILE if state and role.has_tms else None, given)) as store:
-        outcome = asyncio.run(_serve(args, Agent(role, store, log, args.trace), store, run, api, state))
+    database = state / DATABASE_FILE if state and role.has_tms else None
+    try:
+        with closing(Store(database, given)) as store:
+            outcome = asyncio.run(_serve(args, Agent(role, store, log, args.trace), store, run, api, state))
+    except sqlite3.Error as error:
+        raise InputError(f"{database}: {error}") from None
     _print_result(args, log, outcome)
     return int(outcome is not None and outcome.verdict == "fail")
 
@@ -127,8 +137,7 @@ async def _until_the_end(agent: Agent, stop: asyncio.Event, *, waits_for_reset: 
     return agent.current.outcome if agent.current else None
 
 
-def _role(args: argparse.Namespace) -> roles.Role:
-    peer = options.peers_under(args.peer, args)
+def _role(args: argparse.Namespace, peer: Callable[[str | None, str], Peer]) -> roles.Role:
     tms = peer(args.tms, TMS_LINK) if args.tms else None
     if args.role == "tms":
         return roles.Tms(peer(args.listen, TMS_LINK))
@@ -145,6 +154,15 @@ def _role(args: argparse.Namespace) -> roles.Role:
     return roles.BareOnboard(
         connect, etcs=peer(args.etcs, "ss130"), vehicle=peer(args.vehicle, "ss139"), train=args.train
     )
+
+
+def _give_fault(role: roles.Role, name: str) -> None:
+    from atolab.conformance.files import find_fault  # late: a sound agent starts faster without the cases
+    from atolab.conformance.interference import with_fault
+
+    if (fault := find_fault(name)).role != role.name:
+        raise InputError(f"--fault {name}: it is a fault of the {fault.role}, not of the {role.name}")
+    role.alter = lambda actor, scenario: with_fault(actor, fault, scenario)
 
 
 def _by_area(given: list[str] | None, peer: Callable[[str | None, str], Peer]) -> roles.ByArea:

@@ -3,12 +3,13 @@
 import argparse
 import asyncio
 import signal
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from atolab.errors import InputError
 from atolab.live.links.peers import Peer, Security
-from atolab.live.links.profiles import load_peer
+from atolab.live.links.profiles import PeerProfile, load_peer
 
 
 def add_link_options(parser: argparse.ArgumentParser) -> None:
@@ -21,10 +22,21 @@ def security_of(args: argparse.Namespace) -> Security:
     return Security(args.certs, args.insecure)
 
 
-def peers_under(files: list[Path], args: argparse.Namespace) -> Callable[[str | None, str], Peer]:
-    """The function from a URL and an interface to the peer, under these profile files."""
-    profiles = list(map(load_peer, files))
-    return lambda url, interface: Peer.at(url, interface, profiles, security_of(args))
+@contextmanager
+def peers_under(files: list[Path], args: argparse.Namespace) -> Iterator[Callable[[str | None, str], Peer]]:
+    """Gives the function from a URL and an interface to the peer. Each profile file must come to be used."""
+    profiles, used = list(map(load_peer, files)), list[PeerProfile]()
+
+    def peer(url: str | None, interface: str) -> Peer:
+        used.append((found := Peer.at(url, interface, profiles, security_of(args))).profile)
+        return found
+
+    yield peer
+    for file, profile in zip(files, profiles, strict=True):
+        if not any(profile is other for other in used):
+            raise InputError(
+                f"{file}, interfaces: no link here is left for a profile of {', '.join(profile.interfaces)}"
+            )
 
 
 def stop_requested() -> asyncio.Event:

@@ -24,7 +24,7 @@ from atolab.live.trackside import open_trackside
 from atolab.outcome import Outcome
 from atolab.scenario.model import Scenario
 from atolab.simulation import Bench
-from rail_model.actor import TrainAddresses, ato_ts_address
+from rail_model.actor import Actor, TrainAddresses, ato_ts_address
 from rail_model.messages.vehicle import Power
 
 TRACKSIDE_TICK_S = 0.05
@@ -45,6 +45,8 @@ class Stage:
 @dataclass
 class Role(ABC):
     name: ClassVar[str]
+    alter: Callable[[Actor, Scenario], Actor] = field(default=lambda actor, _: actor, kw_only=True)
+    """What stands in the place of each ATO-TS or ATO-OB that the role serves."""
 
     @property
     def has_tms(self) -> bool:
@@ -82,6 +84,8 @@ class Trackside(Role):
         shell, listen = Shell(scenario, sockets, TRACKSIDE_TICK_S), _by_area(scenario, self.listen)
         for area, peer in listen.items():
             await open_trackside(shell, area, peer)
+            trackside = shell.runtime.actors[ato_ts_address(scenario.network.nid_c, area)]
+            shell.runtime.add(self.alter(trackside, scenario))
         if self.tms is None:
             return _managed(shell, Traffic(shell, store))
         join_as_trackside(shell, self.tms, *listen)
@@ -144,6 +148,8 @@ class Trains(_OnTrain):
     async def stage(self, scenario: Scenario, sockets: Sockets, store: Store) -> Stage:
         self._rehearse(scenario)
         bench, connect = self._bench(scenario, sockets), _by_area(scenario, self.connect)
+        for number in scenario.setups:
+            bench.place(self.alter(bench.actor(TrainAddresses.of(number).ato), scenario))
         for area in scenario.network.ato_areas:
             if area.id in connect:
                 bench.replace_trackside(area.id, connect[area.id])
@@ -178,7 +184,8 @@ class BareOnboard(Trains):
             shell.runtime.add(remote := Remote(address, shell.pump, sockets))
             remote.call(addresses.ato, peer, engine, called)
         home = network.nid_c, next(iter(connect))
-        shell.runtime.add(AtoOnboard(addresses, scenario.train(number), home, profile=scenario.radio.profile))
+        onboard = AtoOnboard(addresses, scenario.train(number), home, profile=scenario.radio.profile)
+        shell.runtime.add(self.alter(onboard, scenario))
         shell.runtime.post(power_up_ms(scenario), addresses.vehicle, addresses.ato, Power(on=True))
         return Stage(shell.run)
 

@@ -125,6 +125,15 @@ async def test_idle_clients_do_not_lock_the_dispatcher_out(lab):
     assert await asyncio.wait_for(streams[0][0].read(), 30) == b""
 
 
+@in_a_loop
+async def test_a_broken_request_is_one_line_of_the_log(lab, caplog):
+    trackside = await lab.trackside()
+    _, writer = await lab.stream((await lab.api(trackside)).url.port)
+    writer.write(b"GET / HTTP/1.1\r\nContent-Length: many\r\n\r\n")
+    await trackside.log.until("request_failed", reason="BadHttpMessage")
+    assert not caplog.records
+
+
 def test_the_description_is_whole():
     description = openapi()
     schemas = description["components"]["schemas"]

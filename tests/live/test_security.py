@@ -7,7 +7,7 @@ import stat
 
 import pytest
 
-from atolab.live.roles import Trains
+from atolab.live.roles import Etcs, Trains
 from tests.live.counterpart import packets
 from tests.live.counterpart.links import Ktcs, ale_call, ale_frame, ktcs_frame
 from tests.live.rig import SHORT, with_second_train
@@ -67,6 +67,14 @@ async def test_a_train_refuses_a_false_trackside(lab, certificates, stem, reason
     train = await lab.agent(Trains({None: lab.peer("tls", trackside.port)}), pace=10)
     await train.log.until("pairing_failed", reason=reason)
     assert not trackside.log.all("connected")
+
+
+@pytest.mark.asyncio
+async def test_an_etcs_takes_only_the_onboard_of_its_own_engine(lab):
+    etcs = await lab.agent(Etcs(etcs=lab.peer("tls", 0, "ss130"), vehicle=lab.peer("tls", 0, "ss139")))
+    _, writer = await asyncio.open_connection("127.0.0.1", etcs.port, ssl=lab.tls("engine-1002"))
+    lab.callback(writer.transport.abort)
+    await etcs.log.until("pairing_failed", reason="must be engine 1001, but its certificate says engine 1002")
 
 
 @pytest.mark.asyncio

@@ -203,6 +203,7 @@ def test_a_fault_in_a_peer_profile_is_named_with_its_place(tmp_path, lines, mess
         (("ato-ts", "--listen", "tls://:0"), "needs certificates"),
         (("ato-ts", "--listen", "7=tcp://:0"), "the line has no ATO area 7"),
         (("ato-ts", "--listen", "udp://:0", "--peer", EXAMPLES / "peer-ktcs.yaml"), "has 'transport: ktcs-udp'"),
+        (("etcs-ob", "--peer", EXAMPLES / "peer-ktcs.yaml"), "no link here is left for a profile of ss126"),
         (("ato-ts", "--pace", "nan"), "pace: expected 0.1 to 100"),
         (("ato-ob", "--start", "08:00"), "the train appears 15 s before the clock starts"),
         (("ato-ob", "--train", "99"), "no train 99; the timetable has 12"),

@@ -2,6 +2,7 @@
 
 import asyncio
 import hmac
+import logging
 import secrets
 import sqlite3
 import ssl
@@ -21,6 +22,7 @@ from atolab.live.identity import API_STEM
 from atolab.live.links.peers import Security, Url
 from atolab.live.links.tls import certificate_file, load_key
 from atolab.live.links.wires import describe
+from atolab.live.log import Log
 from atolab.live.private_files import write_private
 from tms_stub.refusal import RefusalError
 
@@ -38,6 +40,18 @@ _STATUSES = {
 }
 
 
+class _Complaints(logging.Logger):
+    """What aiohttp says of broken requests goes to the agent's log, which is bounded."""
+
+    def __init__(self, log: Log) -> None:
+        super().__init__("api", logging.WARNING)
+        self._agent_log = log
+
+    def handle(self, record: logging.LogRecord) -> None:
+        cause = repr(record.exc_info[1]) if record.exc_info else record.getMessage()
+        self._agent_log("api", "request_failed", reason=cause[:200])
+
+
 def token_in(path: Path) -> bytes:
     """A missing file is made, with a random token."""
     with suppress(FileExistsError):
@@ -51,7 +65,9 @@ def token_in(path: Path) -> bytes:
 @asynccontextmanager
 async def serving_api(agent: Agent, url: Url, security: Security, token: bytes) -> AsyncIterator[Url]:
     tls = _context(url, security) if security.admit(url).scheme == "https" else None
-    runner = web.AppRunner(_application(agent, token), access_log=None, shutdown_timeout=1)
+    runner = web.AppRunner(
+        _application(agent, token), access_log=None, logger=_Complaints(agent.log), shutdown_timeout=1
+    )
     await runner.setup()
     loop, handlers = asyncio.get_running_loop(), runner.server
     assert handlers is not None

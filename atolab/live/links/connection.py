@@ -9,7 +9,7 @@ from typing import Protocol
 
 from atolab.live.allowance import Allowance
 from atolab.live.clock import Clock
-from atolab.live.identity import Party
+from atolab.live.identity import Kind, Party
 from atolab.live.links.diagnosis import diagnose
 from atolab.live.links.dialects import Ale, Counted, Dialect, Ends, Flagged, LinkError, ReleasedError, Write
 from atolab.live.links.impairment import Impairment
@@ -73,7 +73,9 @@ class Connection:
         self.is_open = self.is_paired = self.is_closed = False
         self._station, self._wire, self._gone = station, wire, gone
         self._profile = profile = station.peer.profile
-        self._ends = Ends(station.own, station.called, station.called is not None, profile.check_identity)
+        # On board, both ends belong to one engine.
+        other = station.called or (station.own if station.own.kind is Kind.ENGINE else None)
+        self._ends = Ends(station.own, other, station.called is not None, profile.check_identity)
         self._tunnel = station.tls and Tunnel(station.tls, self._ends, wire.write)
         self._dialect = _dialect(station.peer, self._ends, self._tunnel.send if self._tunnel else wire.write)
         self._allowance = Allowance(profile.limits.frames_per_second * max(station.clock.pace, 1), BURST_S)

@@ -121,7 +121,7 @@ class Datagrams:
                 continue
             is_server = isinstance(self._stream, DatagramServer)
             if connection := self._connections.get(address) or (is_server and self.connect(address)):
-                connection.feed(data)
+                asyncio.get_running_loop().call_soon(connection.feed, data)  # a failure must not end this task
 
     async def _send(self) -> None:
         while True:

@@ -48,7 +48,8 @@ class StoredOrder(NamedTuple):
 
 
 def digest(model: Model) -> str:
-    return hashlib.sha256(model.model_dump_json().encode()).hexdigest()
+    """Defaults are left out, so that a release with further keys gives the same."""
+    return hashlib.sha256(model.model_dump_json(exclude_defaults=True).encode()).hexdigest()
 
 
 class Store:
