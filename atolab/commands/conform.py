@@ -7,6 +7,7 @@ examples:
   atolab conform
   atolab conform 'UC_01_1_10_*' my-case.yaml --profile ktcs
   atolab conform UC_01_1_10_17 --fault ignores-hold
+  atolab conform 'SS125_*' --dut ato-ts=tcp://127.0.0.1:7914 --hook ./reset-device
 """
 
 import argparse
@@ -16,6 +17,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from atolab.conformance.case import Case
+from atolab.conformance.devices.options import add_device_options, chosen_device
 from atolab.conformance.files import bundled_faults, find_cases, find_fault
 from atolab.conformance.proof import catchers_of
 from atolab.conformance.reports.junit import write_junit
@@ -28,7 +30,7 @@ from atolab.errors import InputError
 from atolab.folders import new_folder
 from atolab.terminal import format_table, note, print_json
 
-_SETTINGS = ("seed", "profile", "fault")
+_SETTINGS = ("seed", "profile", "fault", "dut", "supports", "pace")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -43,6 +45,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--jobs", metavar="N", type=int, help="how many cases to run at a time (default: one for each core)")
     add("--out", metavar="FOLDER", type=Path, help="default: the next free one of runs/001, runs/002…")
     add("--json", action="store_true", help="print JSON instead of a table")
+    add_device_options(parser)
 
 
 def execute(args: argparse.Namespace) -> int:
@@ -50,14 +53,21 @@ def execute(args: argparse.Namespace) -> int:
         raise InputError(f"--jobs must be at least 1, found {args.jobs}")
     if args.fault is not None:
         find_fault(args.fault)
-    cases = find_cases(args.patterns)
+    device, cases = chosen_device(args), find_cases(args.patterns)
     if args.list or args.list_faults:
         (_list_cases if args.list else _list_faults)(cases, args)
         return 0
     folder, started = new_folder(args.out), time.perf_counter()
-    jobs = [Job(case, folder / case.id, args.seed, args.profile, args.fault) for case in cases]
-    results = _with_progress(run_jobs(jobs, args.jobs or usable_cores()), len(cases))
-    settings = {name: value for name in _SETTINGS if (value := getattr(args, name)) is not None}
+    if device is None:
+        jobs = [Job(case, folder / case.id, args.seed, args.profile, args.fault) for case in cases]
+        finishing = run_jobs(jobs, args.jobs or usable_cores())
+    else:
+        from atolab.conformance.devices.playing import run_against
+
+        finishing = run_against(device, cases, folder, seed=args.seed, profile=args.profile)
+    results = _with_progress(finishing, len(cases))
+    given = {name: value for name in _SETTINGS if (value := getattr(args, name)) is not None}
+    settings = {name: " ".join(value) if isinstance(value, list) else value for name, value in given.items()}
     record = Record(list(zip(cases, results, strict=True)), settings, folder, time.perf_counter() - started)
     if args.fault is not None and all(result.fault_shown_ms is None for result in results):
         note(f"The fault {args.fault} changed no packet in these cases")

@@ -14,6 +14,7 @@ CYCLIC = {
     *("ss130/status", "ss130/dmi", "ss130/static", "ss130/dynamic", "ss130/driver-inputs"),
     *("ss130/brake-decelerations", "ss139/command", "ss139/fast-status", "ss139/slow-status", "train/motion"),
 }
+TIMES_OF_DAY = ("clock", "arrival", "departure")
 _NEIGHBOURS = 5
 _MOST_BYTES = 160
 
@@ -61,6 +62,6 @@ def _asked_about(value: Mapping[str, Any], conditions: Any, schema: Schema) -> d
         elif isinstance(entry, Variable) and found is not None and (meaning := entry.meaning(found)):
             shown[key] = meaning.replace(" ", "-") if found in entry.codes else f"{found} ({meaning})"
         else:
-            is_time = key in ("clock", "arrival", "departure") and found is not None
+            is_time = key in TIMES_OF_DAY and found is not None
             shown[key] = format_clock(found or 0) if is_time else found
     return shown

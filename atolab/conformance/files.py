@@ -58,7 +58,7 @@ def load_case(path: str | Path) -> Case:
 def _mismatches(script: Script, scenario: Scenario) -> Iterator[tuple[Place, str]]:
     """What the script names and the scenario lacks. A prohibition of such a thing could never fail."""
     network = scenario.network
-    names = {
+    names: dict[str, list[str]] = {
         "station": list(network.station_by_name),
         "platform": [platform.id for station in network.stations for platform in station.platforms],
         "track": [track.id for track in network.tracks],

@@ -41,7 +41,7 @@ class CaseResult:
     verdict: Verdict
     checks: tuple[Check, ...] = ()
     reason: str = ""
-    """Why it is unsupported, or why it failed without being judged."""
+    """Why it is unsupported, why it failed without being judged, or what trouble a device's link had."""
     trace: Path | None = None
     simulated_s: float = 0.0
     wall_s: float = 0.0
@@ -55,7 +55,7 @@ class CaseResult:
     @property
     def summary(self) -> str:
         """The reason for the verdict in one line; nothing for a pass."""
-        return self.reason.partition("\n")[0] or next((next(check.lines()) for check in self.failures), "")
+        return next((next(check.lines()) for check in self.failures), self.reason.partition("\n")[0])
 
     def explain(self) -> str:
         """Each failure with what was expected, what was seen and the packets around it."""

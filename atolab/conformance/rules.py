@@ -91,6 +91,11 @@ class Rule(Sighting):
         with below("set"):
             return _compile_change(self.set, schema, {PREVIOUS: self._schema})
 
+    def later(self, seconds: int) -> Self:
+        return self.revised(
+            **{key: time + seconds for key in ("start", "end") if (time := getattr(self, key)) is not None}
+        )
+
     @model_validator(mode="after")
     def _does_something(self) -> Self:
         _ = self.change

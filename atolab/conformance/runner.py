@@ -6,11 +6,13 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import NamedTuple
 
 from pydantic import ValidationError
 
-from atolab.conformance.case import Case, Fault, Role
+from atolab.conformance.case import Case, Role
 from atolab.conformance.checking import check_case
+from atolab.conformance.evidence import TIMES_OF_DAY
 from atolab.conformance.facts import add_facts
 from atolab.conformance.files import find_fault
 from atolab.conformance.interference import with_fault, with_interference
@@ -26,7 +28,17 @@ from rail_model.actor import RBC, Address, ato_ts_address
 
 PROFILES = ("b1", "ktcs")
 
-Play = Callable[[Scenario, Path], None]
+
+class Staging(NamedTuple):
+    """How a run with a device differs from a simulated one."""
+
+    shift_s: int = 0
+    """How much later on the local clock everything took place than the case says."""
+    network_delay_ms: int = 0
+    keeps_utc: bool = True
+
+
+Play = Callable[[Scenario, Path], Staging]
 """Makes a scenario happen, and records it in a new file."""
 
 
@@ -45,10 +57,14 @@ def run_case(
     """Run a case with our own agents. Its trace is kept in `folder`, if one is given."""
     chosen = None if fault is None else find_fault(fault)
 
-    def simulate(scenario: Scenario, trace: Path) -> None:
+    def simulate(scenario: Scenario, trace: Path) -> Staging:
         bench = Bench(scenario)
-        tamper(bench, case, chosen)
+        if chosen is not None:
+            for address in addresses_of(chosen.role, scenario):
+                bench.place(with_fault(bench.actor(address), chosen, scenario))
+        interfere(bench, case)
         bench.run(trace, until_ms=scenario.timetable.utc_ms(case.script.until))
+        return Staging()
 
     return play_and_judge(case, simulate, folder, seed=seed, profile=profile)
 
@@ -67,8 +83,8 @@ def play_and_judge(
         try:
             scenario = _scenario(case, seed, profile)
             path.parent.mkdir(parents=True, exist_ok=True)
-            play(scenario, path)
-            result = judge_case(case, read_trace(path))
+            staging = play(scenario, path)
+            result = judge_case(case, read_trace(path), staging)
         except UnsupportedError as error:
             return unjudged(case, "unsupported", str(error))
         except Exception as error:
@@ -81,19 +97,16 @@ def unjudged(case: Case, verdict: Verdict, reason: str) -> CaseResult:
     return CaseResult(case.id, case.script.title, verdict, reason=reason)
 
 
-def tamper(bench: Bench, case: Case, fault: Fault | None) -> None:
-    """Give the devices their fault, and the bench's peers their misbehaviour."""
+def interfere(bench: Bench, case: Case, shift_s: int = 0) -> None:
+    """Give the bench's peers their misbehaviour."""
     scenario, interference = bench.scenario, case.script.interference
-    if fault is not None:
-        for address in addresses_of(fault.role, scenario):
-            bench.place(with_fault(bench.actor(address), fault, scenario))
     for role in dict.fromkeys(rule.sender for rule in interference):
-        rules = {index: rule for index, rule in enumerate(interference) if rule.sender is role}
+        rules = {index: rule.later(shift_s) for index, rule in enumerate(interference) if rule.sender is role}
         for address in addresses_of(role, scenario):
             bench.place(with_interference(bench.actor(address), rules, scenario))
 
 
-def judge_case(case: Case, trace: Trace) -> CaseResult:
+def judge_case(case: Case, trace: Trace, staging: Staging) -> CaseResult:
     records = list(trace)
     events = [record for record in records if isinstance(record, EventRecord)]
     if not events or events[-1].kind != "end_of_run":
@@ -101,7 +114,10 @@ def judge_case(case: Case, trace: Trace) -> CaseResult:
     scenario, end_ms = trace.scenario, events[-1].time_ms
     observations = list(observe(records, scenario.radio.profile))
     add_facts(observations, scenario, trace.start_ms)
-    findings = watch(observations, vantage_of(scenario, events), trace.start_ms)
+    if staging.shift_s:
+        _put_clocks_back([seen.value for seen in observations], staging.shift_s)
+    vantage = vantage_of(scenario, events, staging.network_delay_ms)
+    findings = watch(observations, vantage, trace.start_ms if staging.keeps_utc else None)
     checks = (*check_case(case, observations, end_ms), *(as_check(one, observations) for one in findings.breaches))
     return CaseResult(
         case.id,
@@ -121,6 +137,13 @@ def addresses_of(role: Role, scenario: Scenario) -> Iterator[Address]:
         yield RBC
     else:
         yield from (f"{role}/{number}" for number in scenario.setups)
+
+
+def _put_clocks_back(value: object, shift_s: int) -> None:
+    if isinstance(value, dict):
+        value.update({key: value[key] - shift_s for key in TIMES_OF_DAY if isinstance(value.get(key), int | float)})
+    for inner in value.values() if isinstance(value, dict) else value if isinstance(value, list) else ():
+        _put_clocks_back(inner, shift_s)
 
 
 def _scenario(case: Case, seed: int | None, profile: str | None) -> Scenario:

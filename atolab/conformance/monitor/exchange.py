@@ -31,7 +31,7 @@ class Stamp(NamedTuple):
 class Stream:
     """One direction of a session. A sender answers for what it sent, a receiver only for what has arrived."""
 
-    def __init__(self, findings: Findings, start_ms: int) -> None:
+    def __init__(self, findings: Findings, start_ms: int | None) -> None:
         self._findings = findings
         self._start_ms = start_ms
         self._sent: dict[str, Stamp] = {}
@@ -50,7 +50,7 @@ class Stream:
             judge(Rule.TIMESTAMP, seen.sender, seen, stamp[:2] >= last[:2], words)
             judge(Rule.COUNTER, seen.sender, seen, stamp.counter != last.counter, words)
         self._sent[seen.name] = stamp
-        if vantage.is_complete:
+        if self._start_ms is not None:
             stated_s = ss126.time_from_wire(stamp.date, stamp.seconds)
             behind_ms = self._start_ms + seen.time_ms - 1000 * (stated_s or 0)
             # A timestamp drops its fraction, and a foreign device's packet is recorded on arrival.

@@ -26,7 +26,7 @@ class Vantage(NamedTuple):
     delay_ms: int
     """The most that a radio packet takes one way."""
     is_complete: bool
-    """It begins before any session, keeps true time and marks every loss. A capture does none of this."""
+    """It begins before any session, and marks every loss. A capture does neither."""
     excuses: Sequence[Excuse] = ()
 
 

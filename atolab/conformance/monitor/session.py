@@ -48,7 +48,7 @@ class _Debt(NamedTuple):
 class Session:
     """It outlives what the standard calls a session: it sees every packet between the two."""
 
-    def __init__(self, train: Address, trackside: Address, findings: Findings, start_ms: int) -> None:
+    def __init__(self, train: Address, trackside: Address, findings: Findings, start_ms: int | None) -> None:
         self._train, self._trackside = train, trackside
         self._judge = findings.judge
         self._delay_ms = findings.vantage.delay_ms

@@ -13,10 +13,10 @@ AFTERMATH_MS = 45_000
 """How long the two ends may disagree after a packet was overtaken or came twice: a time-out and a new handshake."""
 
 
-def vantage_of(scenario: Scenario, events: Iterable[EventRecord]) -> Vantage:
+def vantage_of(scenario: Scenario, events: Iterable[EventRecord], network_delay_ms: int = 0) -> Vantage:
     radio, faults = scenario.radio, scenario.radio.faults
     delay = radio.delay + (faults.delay + faults.jitter + faults.held_back * bool(faults.reordering) if faults else 0)
-    return Vantage(round(delay * 1000), is_complete=True, excuses=list(_excuses(events)))
+    return Vantage(round(delay * 1000) + network_delay_ms, is_complete=True, excuses=list(_excuses(events)))
 
 
 def _excuses(events: Iterable[EventRecord]) -> Iterator[Excuse]:

@@ -15,8 +15,8 @@ from rail_model.actor import Address
 _ATO_OB = "ato-ob/"
 
 
-def watch(observations: Iterable[Observation], vantage: Vantage, start_ms: int = 0) -> Findings:
-    """Hold a record to every rule. `start_ms` is its start in UTC, if its vantage is complete."""
+def watch(observations: Iterable[Observation], vantage: Vantage, start_ms: int | None = None) -> Findings:
+    """Hold a record to every rule. `start_ms` is its start in UTC, if it keeps the same time as the devices."""
     monitor, time_ms = _Monitor(vantage, start_ms), 0
     for seen in observations:
         monitor.take(seen)
@@ -35,7 +35,7 @@ def as_check(breach: Breach, observations: Sequence[Observation]) -> Check:
 
 
 class _Monitor:
-    def __init__(self, vantage: Vantage, start_ms: int) -> None:
+    def __init__(self, vantage: Vantage, start_ms: int | None) -> None:
         self.findings = Findings(vantage)
         self._start_ms = start_ms
         self._sessions: dict[Address, dict[Address, Session]] = defaultdict(dict)

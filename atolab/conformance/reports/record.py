@@ -18,7 +18,7 @@ _VERDICTS: tuple[Verdict, ...] = ("pass", "fail", "unsupported")
 @dataclass(frozen=True)
 class Record:
     cases: list[tuple[Case, CaseResult]]
-    settings: dict[str, str | int]
+    settings: dict[str, str | float]
     """The options that were given and bear on the verdicts."""
     folder: Path
     wall_s: float
