@@ -109,9 +109,13 @@ def find_fault(name: str) -> Fault:
     return faults[name]
 
 
+def natural_order(name: str) -> str:
+    """A key that sorts numbers by their value, so that case 10 follows case 9."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(9), name)
+
+
 def _sorted(paths: Iterator[Path]) -> list[Path]:
-    """With numbers in their order, so that case 10 follows case 9."""
-    return sorted(paths, key=lambda path: [part.zfill(9) for part in re.split(r"(\d+)", path.stem)])
+    return sorted(paths, key=lambda path: natural_order(path.stem))
 
 
 def _own_files(path: Path, bundled: list[Path]) -> list[Path]:

@@ -45,9 +45,9 @@ def chosen_device(args: argparse.Namespace) -> "Device | None":
 
     role, urls = _addresses(args.dut)
     _refuse_contradictions(role, args)
-    peer = peers_under(args.peer or [], args)
-    radio = {area: peer(url, "ss126") for area, url in urls.items()}
-    onboard = (peer(args.etcs, "ss130"), peer(args.vehicle, "ss139")) if role is Role.ATO_OB else None
+    with peers_under(args.peer or [], args) as peer:
+        radio = {area: peer(url, "ss126") for area, url in urls.items()}
+        onboard = (peer(args.etcs, "ss130"), peer(args.vehicle, "ss139")) if role is Role.ATO_OB else None
     if portless := [one.url for one in (*radio.values(), *(onboard or ())) if not one.url.port]:
         raise InputError(f"{portless[0]}: the device and the bench need a port that both know, so not 0")
     operator = Prompt() if args.hook is None else Hook(args.hook)

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from atolab.conformance.case import Role
-from atolab.conformance.files import bundled_cases
+from atolab.conformance.files import bundled_cases, natural_order
 from atolab.conformance.reports.record import Record
 from atolab.conformance.reports.requirements import REQUIREMENTS
 from atolab.conformance.results import CaseResult
@@ -50,7 +50,7 @@ def _annex_rows(record: Record, verdicts: Mapping[str, str]) -> Iterator[_Row]:
 def _other_rows(record: Record) -> Iterator[_Row]:
     """Whatever else the cases name, such as clauses of SUBSET-125."""
     named = {name for case, _ in record.cases for name in case.script.requirements} - {row.id for row in REQUIREMENTS}
-    for name in sorted(named, key=lambda name: [part.zfill(4) for part in name.replace(" ", ".").split(".")]):
+    for name in sorted(named, key=natural_order):
         yield _Row(name, "", {c.id: result.verdict for c, result in record.cases if name in c.script.requirements})
 
 
