@@ -27,11 +27,11 @@ class Check:
     around: tuple[str, ...] = ()
     """The packets and events near a failure."""
 
-    def lines(self) -> Iterator[str]:
+    def lines(self, *, with_packets: bool = True) -> Iterator[str]:
         yield f"{self.label} ({self.role}): {self.says}"
         yield f"  expected {self.expected}"
         yield f"  saw {self.seen}"
-        yield from (f"    {line}" for line in self.around)
+        yield from (f"    {line}" for line in self.around if with_packets)
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,8 @@ class CaseResult:
 
     @property
     def failures(self) -> list[Check]:
-        return [check for check in self.checks if check.status == "fail"]
+        """In the order of time, as the first often causes the others."""
+        return sorted((check for check in self.checks if check.status == "fail"), key=lambda check: check.time_ms or 0)
 
     @property
     def summary(self) -> str:
@@ -58,8 +59,10 @@ class CaseResult:
         return next((next(check.lines()) for check in self.failures), self.reason.partition("\n")[0])
 
     def explain(self) -> str:
-        """Each failure with what was expected, what was seen and the packets around it."""
-        lines = [*self.reason.splitlines(), *(line for check in self.failures for line in check.lines())]
+        """Each failure with what was expected and what was seen, and the packets around the first."""
+        lines = self.reason.splitlines()
+        for index, check in enumerate(self.failures):
+            lines += check.lines(with_packets=index == 0)
         return "\n".join(map(printable, [f"{self.id} {self.title}: {self.verdict}", *(f"  {x}" for x in lines)]))
 
     def require_pass(self) -> None:

@@ -32,7 +32,9 @@ class LinkLog(Log):
 
     def write(self, record: dict[str, Any]) -> None:
         source, details = record["from"], record["details"]
-        if source.startswith("link/") and record["event"] in _TROUBLES:
+        if record["event"] == "clock_held_back":
+            self.troubles["the bench could not keep the pace, so the two clocks have drifted apart"] = None
+        elif source.startswith("link/") and record["event"] in _TROUBLES:
             words = [
                 details.get("reason"),
                 details.get("finding"),

@@ -5,7 +5,6 @@ import datetime as dt
 import json
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cache
 from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -22,7 +21,7 @@ from atolab.live.clock import wall_ms
 from atolab.live.links.sockets import Sockets
 from atolab.live.remote import Remote
 from atolab.live.timing import Run, power_up_ms
-from atolab.scenario import Scenario, load_scenario
+from atolab.scenario import Scenario
 from atolab.scenario.files import as_document
 from atolab.simulation.bench import TRACKSIDE_LEAD_MS, Bench
 from atolab.trace import EventRecord
@@ -53,7 +52,7 @@ def run_against(
             result = play_and_judge(case, performance.play, folder / case.id, seed=seed, profile=layout)
             unpaired = case.id if performance.is_unpaired else None
             if result.failures and (troubles := performance.troubles):
-                result = replace(result, reason=f"a link had trouble: {troubles}")
+                result = replace(result, reason=f"this may bear on it: {troubles}")
             yield index, result
 
 
@@ -72,8 +71,7 @@ class _Performance:
 
     def play(self, scenario: Scenario, trace: Path) -> Staging:
         device = self._device
-        if device.role is Role.ATO_TS or len(scenario.setups) > 1:
-            _load_planner()
+        _rehearse(scenario)
         run = Run.of(scenario, None, None if device.pace else _next_departure(scenario, device.lead_s), device.pace)
         shift_s = _first_departure(run.scenario) - _first_departure(scenario)
         try:
@@ -153,10 +151,8 @@ class _Performance:
             raise PairingError(f"the pairing failed at {places}: {cause}")
 
 
-@cache
-def _load_planner() -> None:
-    """By simulating a departure. Loading it on the way would stall the links beyond their time-outs."""
-    scenario = load_scenario()
+def _rehearse(scenario: Scenario) -> None:
+    """Simulate up to a departure. Loading codecs and the planner on the way would stall the links for too long."""
     Bench(scenario).run(until_ms=scenario.timetable.utc_ms(_first_departure(scenario) + 3))
 
 
