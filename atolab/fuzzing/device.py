@@ -5,7 +5,9 @@ whatever comes before that answer is its reaction to the inputs.
 """
 
 import asyncio
+import time
 from collections.abc import Callable, Iterator
+from itertools import takewhile
 from random import Random
 from typing import Any, Self
 
@@ -25,6 +27,8 @@ LONGEST_INPUT_BYTES = 1000
 """Every transport can carry it."""
 RETURN_FACTOR = 6
 """A device that has failed gets so many time limits to come back."""
+GRACE_FACTOR = 20
+"""An answer that may never come is awaited so many times as long as it took before, and then only listened for."""
 
 _HANDSHAKE, _SEGMENTS = PacketNumber.HANDSHAKE_REQUEST, PacketNumber.SEGMENT_PROFILE_REQUEST
 _HANDSHAKE_ANSWERS = (PacketNumber.HANDSHAKE_ACKNOWLEDGEMENT, PacketNumber.HANDSHAKE_REJECT)
@@ -44,6 +48,7 @@ class Device:
         self._runner = asyncio.Runner()
         self._dialogue = Dialogue(peer, parties)
         self._grammar = grammar_of(self._dialogue.codec)
+        self._grace_s = 0.0
         self._attempts = 1
         """At the handshake that opens the next case."""
 
@@ -91,17 +96,20 @@ class Device:
         start, are_invalid = len(dialogue.answers), request is not None and all(map(self._objection, inputs))
         for given in inputs:
             await dialogue.send(dialogue.under(self._header(given, request), given.data))
-        keeps_session = not are_invalid or await self._ask_for_segment() is not None
-        reactions = [answer for answer in dialogue.answers[start:] if are_invalid and _is_reaction(answer)]
-        if not await self._close():
+        if are_invalid:
+            await self._ask_for_segment(min(self._grace_s, self._limit_s))
+        if (farewell := await self._close()) is None:
             return await self._silence()
+        heard = list(takewhile(lambda answer: answer is not farewell, dialogue.answers[start:]))
         if dialogue.faults:
             fault = dialogue.faults[0]
             return Symptom(Failure.DISAGREEMENT, f"sends a bad {fault.field}", f"its packet does not decode: {fault}")
-        if not keeps_session:
+        if not are_invalid:
+            return None
+        if reaction := next(filter(_is_reaction, heard), None):
+            deed = f"answers with packet {reaction['NID_PACKET_ATO']}"
+        elif not any(map(_names_far_segment, heard)):
             deed = "ends the session"
-        elif reactions:
-            deed = f"answers with packet {reactions[0]['NID_PACKET_ATO']}"
         else:
             return None
         detail = f"the input is not valid ({self._objection(inputs[0])}), yet it {deed} (SUBSET-125 10.1.7.1)"
@@ -120,19 +128,23 @@ class Device:
         for _ in range(self._attempts):
             if await dialogue.connect(self._limit_s) and (answer := await self._shake_hands()):
                 self._attempts = RETURN_FACTOR
-                return await self._ask_for_segment() if answer["NID_PACKET_ATO"] == _HANDSHAKE_ANSWERS[0] else None
+                if answer["NID_PACKET_ATO"] == PacketNumber.HANDSHAKE_REJECT:
+                    return None
+                asked_s = time.monotonic()
+                request = await self._ask_for_segment(self._limit_s)
+                self._grace_s = GRACE_FACTOR * (time.monotonic() - asked_s)
+                return request
             await dialogue.hang_up()
         cause = dialogue.faults[0] if dialogue.faults else dialogue.diary.last or "silence"
         raise TargetLostError(f"{self._url} does not answer a handshake request: {cause}")
 
-    async def _close(self) -> bool:
-        """Whether it is still there. The running number tells this handshake from any among the inputs."""
+    async def _close(self) -> Value | None:
+        """The answer that shows it to be still there. Its running number tells it from any answer to an input."""
         await self._terminate()
         other = next(train for train in _OTHER_TRAINS if train != ss126.train_number_to_wire(self._parties.train))
-        if await self._shake_hands(NID_OPERATIONAL=other) is None:
-            return False
+        answer = await self._shake_hands(NID_OPERATIONAL=other)
         await self._terminate(NID_OPERATIONAL=other)
-        return True
+        return answer
 
     async def _silence(self) -> Symptom:
         was_dropped, cause = self._dialogue.was_dropped, self._dialogue.diary.last
@@ -149,23 +161,25 @@ class Device:
         """It must answer (10.1.3.3)."""
         start = len(self._dialogue.answers)
         train = {**await self._dialogue.say(_HANDSHAKE, **_GREETING, **changes), **changes}["NID_OPERATIONAL"]
-        return await self._answer(
-            start, lambda answer: answer["NID_PACKET_ATO"] in _HANDSHAKE_ANSWERS and answer["NID_OPERATIONAL"] == train
-        )
 
-    async def _ask_for_segment(self) -> Value | None:
+        def answers_it(packet: Value) -> bool:
+            return packet["NID_PACKET_ATO"] in _HANDSHAKE_ANSWERS and packet["NID_OPERATIONAL"] == train
+
+        return await self._answer(start, answers_it, self._limit_s)
+
+    async def _ask_for_segment(self, limit_s: float) -> Value | None:
         """The header of the request, if it is answered. Even one for an unknown segment must be (10.1.7.23)."""
         start = len(self._dialogue.answers)
         header = await self._dialogue.say(_SEGMENTS, segments=[_FAR_SEGMENT])
-        return header if await self._answer(start, _names_far_segment) else None
+        return header if await self._answer(start, _names_far_segment, limit_s) else None
 
-    async def _answer(self, start: int, is_wanted: Callable[[Value], bool]) -> Value | None:
+    async def _answer(self, start: int, is_wanted: Callable[[Value], bool], limit_s: float) -> Value | None:
         dialogue = self._dialogue
 
         def found() -> Value | None:
             return next(filter(is_wanted, dialogue.answers[start:]), None)
 
-        await dialogue.wait(lambda: found() or dialogue.was_dropped, self._limit_s)
+        await dialogue.wait(lambda: found() or dialogue.was_dropped, limit_s)
         return found()
 
 

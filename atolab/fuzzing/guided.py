@@ -44,6 +44,7 @@ def run_guided(campaign: Campaign[Layout], layouts: Sequence[Layout], seed: int,
             "runs": min(bounds.inputs, 2**31 - 1),
             "max_total_time": min(math.ceil(bounds.seconds), 2**31 - 1),
             "max_len": LONGEST_INPUT_BYTES,
+            "len_control": 0,
             "artifact_prefix": f"{folder}/",
         }
         flags = [f"-{option}={value}" for option, value in options.items()]

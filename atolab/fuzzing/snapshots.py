@@ -2,7 +2,7 @@
 
 import io
 import pickle
-from types import CellType, FunctionType, MappingProxyType, ModuleType
+from types import CellType, CodeType, FunctionType, MappingProxyType, ModuleType
 from typing import Any, NamedTuple
 
 from protocol import Codec
@@ -12,9 +12,10 @@ from rail_model.base import Model
 
 
 class _Shared(NamedTuple):
-    """A closure as the source of its code and its globals."""
+    """What a closure has in common with its copies."""
 
-    function: FunctionType
+    code: CodeType
+    namespace: dict[str, Any]
 
 
 _UNCHANGING = frozenset({Codec, Node, Model, type, ModuleType, MappingProxyType, _Shared})
@@ -52,7 +53,12 @@ class _Pickler(pickle.Pickler):
 
     def reducer_override(self, obj: object) -> Any:
         if isinstance(obj, FunctionType):
-            return _closure, (_Shared(obj), obj.__closure__, obj.__defaults__, obj.__kwdefaults__)
+            return _closure, (
+                _Shared(obj.__code__, obj.__globals__),
+                obj.__closure__,
+                obj.__defaults__,
+                obj.__kwdefaults__,
+            )
         if isinstance(obj, CellType):
             # Its contents come later, as they often hold the closure itself.
             return CellType, (), (obj.cell_contents,), None, None, _fill
@@ -66,8 +72,8 @@ class _Unpickler(pickle.Unpickler):
         return self.shared[pid]
 
 
-def _closure(original: _Shared, cells: tuple[CellType, ...], defaults: Any, keywords: Any) -> FunctionType:
-    function = FunctionType(original.function.__code__, original.function.__globals__, None, defaults, cells)
+def _closure(shared: _Shared, cells: tuple[CellType, ...], defaults: Any, keywords: Any) -> FunctionType:
+    function = FunctionType(shared.code, shared.namespace, None, defaults, cells)
     function.__kwdefaults__ = keywords
     return function
 
