@@ -38,7 +38,7 @@ class Authority:
 
     def issue(self, stem: str, names: Iterable[str], valid_until: datetime) -> None:
         """Write STEM.pem and STEM.key for DNS names or IP addresses. Either end of a connection can use them."""
-        key = ec.generate_private_key(ec.SECP384R1())
+        key = ec.generate_private_key(ec.SECP256R1())
         purposes = [ExtendedKeyUsageOID.SERVER_AUTH, ExtendedKeyUsageOID.CLIENT_AUTH]
         builder = (
             _builder(_name(stem), self._certificate.subject, key, valid_until, "digital_signature")
@@ -47,13 +47,13 @@ class Authority:
             .add_extension(x509.SubjectAlternativeName(map(_general_name, names)), critical=False)
             .add_extension(x509.AuthorityKeyIdentifier.from_issuer_public_key(self._key.public_key()), critical=False)
         )
-        self._write(stem, builder.sign(self._key, hashes.SHA384()), key)
+        self._write(stem, builder.sign(self._key, hashes.SHA256()), key)
 
     def _found(self) -> None:
-        key, name = ec.generate_private_key(ec.SECP384R1()), _name(f"atolab lab CA {secrets.token_hex(4)}")
+        key, name = ec.generate_private_key(ec.SECP256R1()), _name(f"atolab lab CA {secrets.token_hex(4)}")
         builder = _builder(name, name, key, datetime.now(UTC) + AUTHORITY_LIFE, "key_cert_sign", "crl_sign")
         builder = builder.add_extension(x509.BasicConstraints(ca=True, path_length=0), critical=True)
-        self._write(CA_STEM, builder.sign(key, hashes.SHA384()), key)
+        self._write(CA_STEM, builder.sign(key, hashes.SHA256()), key)
 
     def _load(self) -> tuple[x509.Certificate, ec.EllipticCurvePrivateKey]:
         certificate_path, key_path = self._paths(CA_STEM)

@@ -13,7 +13,7 @@ import pytest
 from atolab.errors import InputError
 from atolab.live.api.client import ApiClient, ApiError
 from atolab.live.api.routes import ROUTES, openapi
-from atolab.live.roles import Trackside
+from atolab.live.roles import Trackside, Trains
 from atolab.live.timing import Run
 from atolab.live.tms.store import Store
 from atolab.scenario import load_scenario
@@ -155,6 +155,24 @@ async def test_a_reset_brings_a_new_scenario_and_clock_at_the_old_address(lab):
     assert not any(call["held"] for call in (await call(api, "GET", "trains/12"))["calls"])
     newcomer = await lab.train(trackside.port, number="13", engine=1002)
     assert (await asyncio.to_thread(newcomer.shake_hands))["trackside"] == 1
+
+
+@in_a_loop
+async def test_a_train_is_reset_to_its_first_platform_and_a_reset_that_cannot_work_changes_nothing(lab):
+    trackside = await lab.trackside(scenario=with_second_train())
+    train = await lab.agent(Trains({None: lab.peer("tcp", trackside.port)}), pace=10)
+    api = await lab.api(train)
+    await trackside.log.until("session_opened", train="12")
+    with pytest.raises(ApiError, match="before the clock starts"):
+        await asyncio.to_thread(api.reset, start="09:00")
+    assert not trackside.log.all("disconnected")
+    two = with_second_train()
+    await asyncio.to_thread(
+        api.reset, two.revised(timetable=two.timetable.revised(services=two.timetable.services[1:]), trains=()), pace=10
+    )
+    await trackside.log.until("session_opened", train="13")
+    with pytest.raises(ApiError, match="the TMS is not in this agent"):
+        await call(api, "GET", "trains")
 
 
 def test_the_client_keeps_its_token_on_this_machine_without_tls(tmp_path):

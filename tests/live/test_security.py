@@ -172,6 +172,16 @@ async def test_idle_connections_give_way_to_trains_but_trains_do_not(lab):
 
 
 @pytest.mark.asyncio
+async def test_a_flood_of_calls_is_turned_away(lab):
+    trackside = await lab.trackside(limits={"calls_per_second": 0.4})
+    train = await good_train(lab, trackside)
+    for _ in range(20):
+        await lab.stream(trackside.port)
+    await trackside.log.until("refused", reason="more than 0.4 calls a second")
+    await assert_unharmed(trackside, train)
+
+
+@pytest.mark.asyncio
 async def test_bad_and_flooding_datagrams_leave_a_ktcs_session_alone(lab):
     trackside = await lab.trackside("ktcs-udp", limits={"frames_per_second": 4})
     train, other = await good_train(lab, trackside, kind=Ktcs), await lab.train(trackside.port, Ktcs, engine=1002)

@@ -92,6 +92,8 @@ class Limits(Model):
     """Times are real, whatever the pace."""
 
     connections: Annotated[int, Field(ge=1)] = 4096
+    calls_per_second: Annotated[float, Field(gt=0)] = 100.0
+    """New connections from one host. Each TLS handshake takes time from all sessions."""
     frame_bytes: Annotated[int, Field(ge=32, le=2**24)] = 65_537
     """The default is the largest frame of ALE."""
     frames_per_second: Annotated[float, Field(ge=1)] = 100.0

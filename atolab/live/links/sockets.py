@@ -5,13 +5,15 @@ import random
 import socket
 from collections import deque
 from contextlib import AsyncExitStack, suppress
+from functools import lru_cache
 
 import asyncio_dgram
 
 from atolab.errors import InputError
+from atolab.live.allowance import Allowance
 from atolab.live.clock import Clock
 from atolab.live.identity import Party
-from atolab.live.links.connection import Connection, Receiver, Station, Wire
+from atolab.live.links.connection import BURST_S, Connection, Receiver, Station, Wire
 from atolab.live.links.peers import Peer, Url
 from atolab.live.links.tls import context_for
 from atolab.live.links.wires import Datagrams, Stream, describe, tune
@@ -20,6 +22,7 @@ from atolab.live.log import Log
 FIRST_PAUSE_MS, LONGEST_PAUSE_MS = 500, 8000
 """Between calls, on the agent's clock. Retrying is up to the caller (SUBSET-037-3 6.2.1.1.7); the times are ours."""
 BACKLOG = 1024
+REMEMBERED_HOSTS = 4096
 
 
 class Sockets(AsyncExitStack):
@@ -67,6 +70,8 @@ class _Listener(AsyncExitStack):
         self._connections: set[Connection] = set()
         self._newcomers: dict[Connection, None] = {}
         """Oldest first. Some may have paired since."""
+        per_second = station.peer.profile.limits.calls_per_second
+        self._calls_from = lru_cache(REMEMBERED_HOSTS)(lambda host: Allowance(per_second, BURST_S))
 
     async def bind(self, port: int) -> int:
         url = self._station.peer.url._replace(port=port)
@@ -89,13 +94,19 @@ class _Listener(AsyncExitStack):
 
     def _accept(self, name: str, wire: Wire) -> Connection | None:
         station = self._station
-        if not self._has_room(limit := station.peer.profile.limits.connections):
-            station.log(f"link/{station.peer.interface}", "refused", peer=name, reason=f"{limit} connections are open")
+        if objection := self._objection(host=name.rpartition(":")[0]):
+            station.log(f"link/{station.peer.interface}", "refused", peer=name, reason=objection)
             return None
         connection = Connection(station, name, wire, self._forget)
         self._connections.add(connection)
         self._newcomers[connection] = None
         return connection
+
+    def _objection(self, host: str) -> str | None:
+        limits = self._station.peer.profile.limits
+        if not self._calls_from(host).spend():
+            return f"more than {limits.calls_per_second:g} calls a second from this host"
+        return None if self._has_room(limits.connections) else f"{limits.connections} connections are open"
 
     def _has_room(self, limit: int) -> bool:
         """Idle callers must not lock trains out, so the oldest that has sent no valid packet gives way."""
