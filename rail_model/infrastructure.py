@@ -11,11 +11,13 @@ from pydantic import Field, model_validator
 from rail_model.base import InconsistencyError, Model, Name
 from rail_model.units import (
     CURRENT,
+    DURATION,
     GRADIENT,
     KMH,
     LENGTH,
     SPEED,
     Current,
+    Duration,
     Gradient,
     Length,
     Position,
@@ -175,6 +177,8 @@ class BaliseGroup(Model):
     balises: Annotated[int, Field(ge=1, le=7)] = 2
     direction: Direction = Direction.UP
     accuracy: Annotated[Length, within(LENGTH, 0, 63)] = 1.0
+    virtual: bool = False
+    """Nothing lies in the track: a train reads the group where its satellite positioning says that it is."""
 
     @property
     def positions(self) -> list[float]:
@@ -205,6 +209,19 @@ class LevelCrossing(Stretch):
     speed: LineSpeed = 10 * KMH
     stop_within: Annotated[Length, within(LENGTH, 1, 1000)] | None = 50.0
     """The train must first stop within this distance of the crossing. None lets it pass without stopping."""
+    passive: bool = False
+    """It has neither barriers nor lights, and so is never protected."""
+
+
+class CrossingTrigger(Model):
+    """A train that comes within `distance` of the first of these crossings, from either side, closes them all."""
+
+    crossings: Annotated[tuple[Name, ...], Field(min_length=1)]
+    distance: Annotated[Length, within(LENGTH, 1, 10_000)]
+    closing_time: Annotated[Duration, within(DURATION, 0, 300)] = 15.0
+    """After this, each crossing is protected or has failed."""
+    relied_on: bool = True
+    """Whether they count as protected until they fail to close. If not, they do so only while they are closed."""
 
 
 class RadioHole(Stretch):

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import pairwise
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -13,6 +13,7 @@ from rail_model.infrastructure import (
     BaliseGroup,
     BrakeRestriction,
     ClassBArea,
+    CrossingTrigger,
     CurrentLimit,
     CurveStep,
     Direction,
@@ -34,12 +35,14 @@ from rail_model.units import LENGTH, Length, Position, within
 
 
 class AtoSettings(Model):
-    """What the segment profiles tell an ATO-OB about stopping (SUBSET-125 6.4.3)."""
+    """What the segment profiles tell an ATO-OB about stopping (SUBSET-125 6.4.3), and a rule for drivers."""
 
     areas: tuple[AtoArea, ...] = ()
     eoa_offset: Annotated[Length, within(LENGTH, 0, 500)] = 10.0
     stop_tolerance: Annotated[Length, within(LENGTH, 0.1, 100)] = 0.5
     stop_reached: Annotated[Length, within(LENGTH, 0.1, 100)] = 10.0
+    reengage: Literal["beyond-crossing", "on-crossing"] = "beyond-crossing"
+    """When the ATO may drive again at an unprotected crossing: once past it, or once it is seen to be clear."""
 
 
 class Network(Model):
@@ -60,6 +63,7 @@ class Network(Model):
     balise_groups: tuple[BaliseGroup, ...] = ()
     markers: tuple[Marker, ...] = ()
     level_crossings: tuple[LevelCrossing, ...] = ()
+    crossing_triggers: tuple[CrossingTrigger, ...] = ()
     radio_holes: tuple[RadioHole, ...] = ()
     tunnels: tuple[Tunnel, ...] = ()
     current_limits: tuple[CurrentLimit, ...] = ()
@@ -83,6 +87,10 @@ class Network(Model):
     @cached_property
     def marker_by_id(self) -> dict[str, Marker]:
         return {marker.id: marker for marker in self.markers}
+
+    @cached_property
+    def crossing_by_id(self) -> dict[str, LevelCrossing]:
+        return {crossing.id: crossing for crossing in self.level_crossings}
 
     @cached_property
     def points_at_exit(self) -> dict[tuple[str, Direction], Points]:
@@ -136,6 +144,22 @@ class Network(Model):
             require_unique((item.id for item in getattr(self, field)), field, "id")
         require_unique((station.name for station in self.stations), "stations", "name")
         require_unique(((m.track, m.direction.value, m.position) for m in self.markers), "markers", "position")
+        return self
+
+    @model_validator(mode="after")
+    def _triggers_have_crossings_to_close(self) -> Self:
+        triggered = set()
+        for index, trigger in enumerate(self.crossing_triggers):
+            for number, name in enumerate(trigger.crossings):
+                place = ("crossing_triggers", index, "crossings", number)
+                if name not in self.crossing_by_id:
+                    known = ", ".join(self.crossing_by_id) or "none"
+                    raise InconsistencyError(f"no level crossing {name!r}; there are {known}", *place)
+                if self.crossing_by_id[name].passive:
+                    raise InconsistencyError(f"crossing {name!r} is passive, so it has nothing to close", *place)
+                if name in triggered:
+                    raise InconsistencyError(f"crossing {name!r} already has a trigger", *place)
+                triggered.add(name)
         return self
 
     @model_validator(mode="after")

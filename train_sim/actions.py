@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from rail_model.base import Model, Name
-from rail_model.infrastructure import Stretch
+from rail_model.infrastructure import LineSpeed, Stretch
 from rail_model.messages.driver import Button
 from rail_model.timetable import RunningNumber
 from rail_model.units import SHARE, Duration, Share, within
@@ -54,7 +54,43 @@ class SwitchAto(CabAction):
     on: bool
 
 
+class EnterNumber(CabAction):
+    """The driver enters another running number. The scenario goes on calling the train by its first."""
+
+    action: Literal["enter-number"] = "enter-number"
+    number: RunningNumber
+
+
+class NoticeRestriction(CabAction, Stretch):
+    """The driver learns of a speed restriction, and keeps to it by hand unless ETCS supervises it."""
+
+    action: Literal["notice-restriction"] = "notice-restriction"
+    speed: LineSpeed
+
+
+class Distract(CabAction):
+    """The driver does not answer the display for a while."""
+
+    action: Literal["distract"] = "distract"
+    duration: Duration
+
+
+class JamBrake(CabAction):
+    """A defect applies the full service brake until the train stands."""
+
+    action: Literal["jam-brake"] = "jam-brake"
+
+
+class SetOdometryError(CabAction):
+    """From now on the odometer measures this much too long, and admits to a matching uncertainty."""
+
+    action: Literal["set-odometry-error"] = "set-odometry-error"
+    error: Annotated[Share, within(SHARE, -0.1, 0.1)]
+
+
 class SetCrossing(Model):
+    """Makes a crossing fail, or mends it."""
+
     action: Literal["set-crossing"] = "set-crossing"
     crossing: Name
     protected: bool
@@ -67,5 +103,6 @@ class SetFriction(Stretch):
     friction: Annotated[float, Field(gt=0, le=0.6)]
 
 
-AnyCabAction = Press | Drive | MoveLever | PullEmergencyBrake | SwitchAto
+AnyInstruction = Drive | MoveLever | PullEmergencyBrake | EnterNumber | NoticeRestriction | Distract
+AnyCabAction = AnyInstruction | Press | SwitchAto | JamBrake | SetOdometryError
 AnyGroundAction = SetCrossing | SetFriction

@@ -4,12 +4,23 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from rail_model.infrastructure import Side
-from rail_model.messages.driver import AtoStatus, Button, Display, DoorAdvice, EnterData, Prompt
-from train_sim.actions import Drive, DrivingStyle, MoveLever, PullEmergencyBrake
+from rail_model.messages.driver import AtoStatus, Button, Display, DoorAdvice, EnterData, Prompt, StopAccuracy
+from train_sim.actions import (
+    AnyInstruction,
+    Distract,
+    Drive,
+    DrivingStyle,
+    EnterNumber,
+    MoveLever,
+    NoticeRestriction,
+    PullEmergencyBrake,
+)
+from train_sim.cautions import Cautions
 from train_sim.doors import DoorState
 from train_sim.duty import AT_STOP, Duty
 from train_sim.footprint import Footprint
 from train_sim.hand_driving import SHORT_OF_AUTHORITY, HandDriving
+from train_sim.jogging import Jog
 from train_sim.tcms import Tcms
 
 REACTION_MS = 500
@@ -25,9 +36,14 @@ LIGHT_BRAKE, FIRM_BRAKE = -0.2, -0.5
 EASING_MS, EASING_REPEAT_MS = 1000, 10_000
 FINAL_APPROACH = 20.0
 """Seconds from a stop at the present speed, within which the driver tries nothing."""
+MAIN_SWITCH_LEAD = 1.0
+"""Seconds before a powerless section."""
+SET_BACK_MARGIN = 0.25
+"""In hand against the distance after which ETCS brakes a train that moves backwards (SUBSET-026 3.14.3.2)."""
 
 _WITH_AUTHORITY = ("FS", "AD", "OS")
 _WITHOUT_AUTHORITY = ("SR", "SN")
+_OFF_THE_MARK = (StopAccuracy.SHORT, StopAccuracy.BEYOND)
 _DOOR_SIDES = {DoorAdvice.OPEN_LEFT: Side.LEFT, DoorAdvice.OPEN_RIGHT: Side.RIGHT, DoorAdvice.OPEN_BOTH: Side.BOTH}
 
 
@@ -52,8 +68,16 @@ class Driver:
         self._could_go_ms: int | None = None
         self._held_lever = (0.0, 0)
         self._eased_ms = -EASING_REPEAT_MS
+        self._data = EnterData(f"D{duty.running_number}", duty.running_number)
+        self._distracted_until_ms = 0
+        self._cautions = Cautions(footprint)
+        self._jog: Jog | None = None
+        self._has_jogged = False
+        path = footprint.path
+        limits = path.spans(path.network.current_limits) if path.network.electrification.volts else ()
+        self._powerless = [(start, end + footprint.length) for start, end, limit in limits if not limit.current]
 
-    def instruct(self, now_ms: int, action: Drive | MoveLever | PullEmergencyBrake) -> None:
+    def instruct(self, now_ms: int, action: AnyInstruction) -> None:
         match action:
             case Drive():
                 self.style = action.style
@@ -61,16 +85,52 @@ class Driver:
                 self._held_lever = (action.position, now_ms + round(action.duration * 1000))
             case PullEmergencyBrake():
                 self._tcms.desk.emergency_brake = True
+            case EnterNumber():
+                self._data = replace(self._data, running_number=action.number)
+                self._enter(self._data)
+            case NoticeRestriction():
+                self._cautions.notice(action)
+            case Distract():
+                self._distracted_until_ms = now_ms + round(action.duration * 1000)
 
     def act(self, now_ms: int) -> None:
         desk, standing = self._tcms.desk, not self._tcms.dynamics.speed
-        self._follow_timetable(now_ms, standing)
+        cautions = self._cautions
+        if self.display.crossing or cautions.restrictions or cautions.by_hand:
+            cautions.observe(now_ms, self.display, standing)
+        if self._powerless:
+            self._work_main_switch()
         if standing:
             desk.emergency_brake = False
-            self._work_doors(now_ms)
+            self._consider_jogging()
+        if self._jog is None:
+            self._follow_timetable(now_ms, standing)
+            if standing:
+                self._work_doors(now_ms)
         position, until_ms = self._held_lever
         desk.lever = position if now_ms < until_ms else self._lever(now_ms, standing)
-        self._answer_display(now_ms, self._wanted_input(lever_held=now_ms < until_ms))
+        if now_ms >= self._distracted_until_ms:
+            self._answer_display(now_ms, self._wanted_input(lever_held=now_ms < until_ms))
+
+    def _work_main_switch(self) -> None:
+        """By the boards at the lineside."""
+        front = self._footprint.front
+        soon = front + MAIN_SWITCH_LEAD * max(self._tcms.dynamics.speed, 0.0)
+        self._tcms.desk.main_switch_closed = not any(start <= soon and front < end for start, end in self._powerless)
+
+    def _consider_jogging(self) -> None:
+        """Once a stop, when the ATO says that the train is off its mark and before the doors have opened."""
+        if self._jog and self._jog.done:
+            self._jog = None
+        if self.display.stop_accuracy not in _OFF_THE_MARK or self._has_jogged:
+            return
+        network, distance = self._footprint.path.network, self._duty.distance_to_stop
+        furthest_back = network.national_values.d_nvroll
+        allowed = furthest_back is None or distance >= SET_BACK_MARGIN - furthest_back
+        untouched = self._tcms.doors.closed and not self._doors_done and not self._duty.is_first
+        if allowed and untouched and abs(distance) <= max(AT_STOP, network.ato.stop_reached):
+            self._jog = Jog(self._tcms, near_enough=min(network.ato.stop_tolerance, CLOSE_ENOUGH) / 2)
+            self._has_jogged, self._arrived_ms = True, None
 
     def _follow_timetable(self, now_ms: int, standing: bool) -> None:
         duty = self._duty
@@ -80,7 +140,7 @@ class Driver:
                 self.finished = standing and now_ms >= self._arrived_ms + ALIGHTING_MS
             elif not standing and (distance < -AT_STOP or now_ms >= self._ready_ms - REPEAT_MS):
                 duty.advance()
-                self._arrived_ms, self._doors_done = None, False
+                self._arrived_ms, self._doors_done, self._has_jogged = None, False, False
         elif standing and self._has_arrived(distance):
             self._arrived_ms = now_ms
         elif distance < -AT_STOP and not duty.is_last:
@@ -89,7 +149,7 @@ class Driver:
     def _has_arrived(self, distance: float) -> bool:
         at_stop = abs(distance) <= AT_STOP or (self._duty.is_last and distance < 0)
         ato_is_done = self.display.mode == "AD" and self.display.ato_status is not AtoStatus.ENGAGED
-        return at_stop and (distance <= CLOSE_ENOUGH or ato_is_done or not self._tcms.doors.closed)
+        return at_stop and (distance <= CLOSE_ENOUGH or ato_is_done or self._has_jogged or not self._tcms.doors.closed)
 
     @property
     def _ready_ms(self) -> int:
@@ -101,7 +161,7 @@ class Driver:
         doors, display = self._tcms.doors, self.display
         if display.door_advice in _DOOR_SIDES and not self._doors_done:
             doors.open(now_ms, _DOOR_SIDES[display.door_advice])
-        elif display.door_advice is DoorAdvice.CLOSE:
+        elif display.door_advice is DoorAdvice.CLOSE or self._nobody_else_closes:
             doors.close(now_ms)
         elif self._arrived_ms is not None and display.mode != "AD":
             kept_open = self._duty.is_last or display.train_hold or (display.dwell_time or 0) * 1000 > doors.closing_ms
@@ -110,6 +170,13 @@ class Driver:
             elif not self._doors_done and self._duty.distance_to_stop >= -AT_STOP:
                 doors.open(now_ms, self._duty.door_side)
         self._doors_done |= doors.state is DoorState.CLOSING
+
+    @property
+    def _nobody_else_closes(self) -> bool:
+        """The ATO says nothing of closing where the journey profile leaves it out (SUBSET-125 7.2.2.8)."""
+        display = self.display
+        is_due = display.dwell_time is not None and 1000 * display.dwell_time < self._tcms.doors.closing_ms
+        return is_due and display.door_advice is DoorAdvice.ARE_OPEN
 
     def _lever(self, now_ms: int, standing: bool) -> float:
         display, duty = self.display, self._duty
@@ -120,7 +187,11 @@ class Driver:
         if display.mode == "AD" and (standing or display.ato_status is not AtoStatus.SELECTED):
             self._could_go_ms = None
             return 0.0
-        if standing and not self._sets_off(now_ms):
+        if self._jog and display.mode in _WITH_AUTHORITY:
+            return self._jog.lever(duty.distance_to_stop)
+        if self._cautions.by_hand:
+            display = self._cautions.heeded(display)
+        if standing and not self._sets_off(now_ms, display):
             dynamics = self._tcms.dynamics
             return HOLDING_LEVER if abs(dynamics.gravity) > dynamics.holding_force else 0.0
         if display.mode not in _WITH_AUTHORITY + _WITHOUT_AUTHORITY:
@@ -148,8 +219,8 @@ class Driver:
             self._eased_ms = now_ms
         return now_ms < self._eased_ms + EASING_MS
 
-    def _sets_off(self, now_ms: int) -> bool:
-        if not self._may_go(now_ms):
+    def _sets_off(self, now_ms: int, display: Display) -> bool:
+        if self._cautions.must_stand or not self._may_go(now_ms, display):
             self._could_go_ms = None
             return False
         if self._could_go_ms is None:
@@ -157,8 +228,8 @@ class Driver:
         waits_for_ato = self._wants_ato and self.display.mode == "FS"
         return not waits_for_ato or now_ms >= self._could_go_ms + PATIENCE_MS
 
-    def _may_go(self, now_ms: int) -> bool:
-        display, at_stop = self.display, self._arrived_ms is not None
+    def _may_go(self, now_ms: int, display: Display) -> bool:
+        at_stop = self._arrived_ms is not None
         if at_stop and (self._duty.is_last or now_ms < self._ready_ms or display.train_hold or display.dwell_time):
             return False
         room = (display.authority_distance or 0.0) - SHORT_OF_AUTHORITY
@@ -168,14 +239,14 @@ class Driver:
 
     @property
     def _wants_ato(self) -> bool:
-        return self.style is DrivingStyle.ATO
+        return self.style is DrivingStyle.ATO and not self._cautions.by_hand and self._jog is None
 
     def _wanted_input(self, lever_held: bool) -> object:
         display = self.display
         if display.prompt is None and display.ato_status is AtoStatus.ENGAGED and self._wants_ato:
             return None
         if display.prompt is Prompt.ENTER_DATA:
-            return EnterData(f"D{self._duty.running_number}", self._duty.running_number)
+            return self._data
         if display.prompt is Prompt.ACKNOWLEDGE:
             return Button.ACKNOWLEDGE
         if display.prompt is Prompt.START and display.mode == "SB":

@@ -30,6 +30,8 @@ class Demand:
     locomotive_brake: float = 0.0
     emergency_brake: bool = False
     holding_brake: bool = False
+    direction: int = 1
+    """Of the traction: 1 forwards, -1 backwards."""
 
 
 def _response(lag: float) -> float:
@@ -74,7 +76,7 @@ class Dynamics:
         self._emergency_for = 0.0
         self._emergency_share = 0.0
 
-    def sense(self, surroundings: Surroundings) -> None:
+    def sense(self, surroundings: Surroundings, main_switch_closed: bool = True) -> None:
         """Work out what the place and the speed allow, before the train control decides."""
         speed = abs(self.speed)
         self.gravity = self.weight * surroundings.gradient
@@ -85,6 +87,8 @@ class Dynamics:
             supplied = surroundings.supply_power * self._efficiency / max(speed, 0.1)
             self.available_traction = min(self.available_traction, supplied)
         self.available_dynamic_brake = self._most_dynamic_brake(speed) if surroundings.may_regenerate else 0.0
+        if not main_switch_closed:
+            self.available_traction = self.available_dynamic_brake = 0.0
 
     def step(self, demand: Demand, rail_friction: float) -> float:
         """Advance by one step and return the distance run."""
@@ -102,7 +106,7 @@ class Dynamics:
         self.sliding = bool(self.speed) and (braking < wanted or dynamic < self.dynamic_brake)
         if demand.holding_brake and not self.speed:
             braking += self.holding_force
-        distance = self._move(traction - self.gravity, braking + self.resistance)
+        distance = self._move(demand.direction * traction - self.gravity, braking + self.resistance)
         self.energy += (traction / self._efficiency - dynamic * self._regeneration) * abs(distance)
         return distance
 

@@ -20,12 +20,15 @@ class Balise(NamedTuple):
 class Footprint:
     """`front` is a running position on `path`, which changes ahead of the train when points move."""
 
-    def __init__(self, name: str, ground: Ground, path: Path, front: float, length: float) -> None:
+    def __init__(
+        self, name: str, ground: Ground, path: Path, front: float, length: float, satellite_error: float = 0.0
+    ) -> None:
         self.name = name
         self.ground = ground
         self.front = front
         self.length = length
         self.sections: tuple[str, ...] = ()
+        self._satellite_error = satellite_error
         self._points_changes = -1
         self._take(path)
 
@@ -62,7 +65,7 @@ class Footprint:
         self.path = path
         self.balises = sorted(
             (
-                Balise(path.running(position), group, n_pig)
+                Balise(path.running(position) + group.virtual * self._satellite_error, group, n_pig)
                 for group in path.balise_groups
                 for n_pig, position in enumerate(group.positions)
             ),

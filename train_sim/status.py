@@ -28,6 +28,7 @@ _POSITIONS = {
     brake_data.BrakePosition.FREIGHT_P: BrakePosition.FREIGHT_P,
     brake_data.BrakePosition.FREIGHT_G: BrakePosition.G,
 }
+_DIRECTIONS = {1: DirectionController.FORWARD, -1: DirectionController.BACKWARD}
 
 # Packet 32 is built twenty times a second, and Python 3.11 is slow to look up the members of an enum.
 _FAST_STATUS = int(PacketNumber.FAST_STATUS)
@@ -95,7 +96,7 @@ def slow_status(tcms: Tcms) -> Value:
         "M_RST_FirstBr": 1,
         "M_RST_LastPossBr": 100,
         "M_RST_MinChang": 1,
-        "M_RST_DirContr": DirectionController.FORWARD if active else DirectionController.NEUTRAL,
+        "M_RST_DirContr": _DIRECTIONS[tcms.desk.direction] if active else DirectionController.NEUTRAL,
         "Q_RST_Cab1": int(active),
         "Q_RST_Cab2": 0,
         "M_RST_BrForceHB": _force(tcms.dynamics.holding_force),

@@ -26,6 +26,8 @@ class Desk:
     active: bool = False
     lever: float = 0.0
     emergency_brake: bool = False
+    direction: int = 1
+    main_switch_closed: bool = True
 
 
 class Tcms:
@@ -39,6 +41,7 @@ class Tcms:
         """The share of traction, or of brake if negative, that has been set."""
         self.separate_brakes = dynamics.train.brake_control is BrakeControl.SEPARATE
         self.traction_over_brake = False
+        self.brake_jammed = False
         self._ato: Value | None = None
         self._ato_until_ms = 0
         self._ato_was_holding = False
@@ -47,7 +50,7 @@ class Tcms:
     def traction_ready(self) -> bool:
         etcs = self.etcs
         blocked = etcs.traction_cut_off or etcs.service_brake or etcs.emergency_brake or self.desk.emergency_brake
-        return self.desk.active and self.doors.closed and not blocked
+        return self.desk.active and self.desk.main_switch_closed and self.doors.closed and not blocked
 
     def hear_ato(self, now_ms: int, command: Value) -> None:
         self._ato, self._ato_until_ms = command, now_ms + ATO_TIMEOUT_MS
@@ -60,6 +63,9 @@ class Tcms:
         if ato is not None and (silent or self.desk.lever < 0 or ato["M_ATO_State"] not in _BRAKING):
             ato = None
         if self.etcs.service_brake or (silent and not self.desk.lever):
+            self._set(-1.0)
+        elif self.brake_jammed:
+            self.brake_jammed = bool(self.dynamics.speed)
             self._set(-1.0)
         elif ato is None:
             self._set(self.desk.lever)
@@ -107,7 +113,7 @@ class Tcms:
         if dynamics.speed:
             demand.holding_brake = False
         elif demand.traction:
-            demand.holding_brake &= dynamics.traction <= dynamics.gravity
+            demand.holding_brake &= dynamics.traction <= demand.direction * dynamics.gravity
         elif ato_holds is not False:
             demand.holding_brake = True
         elif self._ato_was_holding:

@@ -1,5 +1,7 @@
 """One true train with its driver, from power-up at the first platform until it is taken off the line."""
 
+import math
+
 from protocol import PacketError, Value, codec
 from protocol.ss139 import PacketNumber
 from rail_model.actor import WAYSIDE, Actor, Address, Interface, Packet, TrainAddresses
@@ -17,7 +19,8 @@ from rail_model.messages.vehicle import (
 from rail_model.timetable import Timetable
 from rail_model.train import Train
 from rail_model.units import KWH
-from train_sim.actions import Drive, DrivingStyle, MoveLever, Press, PullEmergencyBrake, SwitchAto
+from train_sim.actions import AnyInstruction, DrivingStyle, JamBrake, Press, SetOdometryError, SwitchAto
+from train_sim.crossings import Approaches
 from train_sim.doors import DoorSystem
 from train_sim.driver import Driver
 from train_sim.duty import Duty
@@ -25,6 +28,7 @@ from train_sim.dynamics import STEP, STEP_MS, Dynamics
 from train_sim.footprint import Footprint
 from train_sim.ground import Ground
 from train_sim.model_errors import Deviation
+from train_sim.odometer import Odometer
 from train_sim.status import fast_status, slow_status
 from train_sim.surroundings import Surroundings
 from train_sim.tcms import Desk, Tcms
@@ -33,7 +37,6 @@ from train_sim.wayside import WheelsMoved
 SLOW_CYCLE_MS = 500
 SHUTDOWN_MS = 5000
 """From closing the desk to switching off, so that the sessions can end."""
-LEAST_ODOMETRY_TOLERANCE = 0.015
 
 _SS139, _COMMAND = Interface.SS139, int(PacketNumber.COMMAND)
 
@@ -50,11 +53,15 @@ class Vehicle(Actor):
         power_up_ms: int,
         deviation: Deviation,
         style: DrivingStyle = DrivingStyle.ATO,
+        ato_on: bool = True,
     ) -> None:
         super().__init__(addresses.vehicle)
         self.deadline_ms = self._power_up_ms = power_up_ms
         front = itinerary.calls[0].front_position(train.length)
-        self.footprint = Footprint(itinerary.service.number, ground, itinerary.path, front, train.length)
+        self.footprint = Footprint(
+            itinerary.service.number, ground, itinerary.path, front, train.length, deviation.satellite
+        )
+        self._ato_on = ato_on
         self._addresses = addresses
         self._antenna = train.antenna
         self._deviation = deviation
@@ -70,8 +77,9 @@ class Vehicle(Actor):
         self._slow_status = slow_status(self._tcms)
         self._start = front
         self._travelled = 0.0
-        self._odometry_scale = 1 + deviation.odometry
-        self._odometry_tolerance = max(LEAST_ODOMETRY_TOLERANCE, 1.5 * abs(deviation.odometry))
+        self._odometer = Odometer(front, deviation.odometry)
+        self._approaches = Approaches(self._path, train.length) if ground.network.crossing_triggers else None
+        self._switches = (self._tcms.desk.direction, self._tcms.desk.main_switch_closed)
         self._peak_jerk = 0.0
         self._door_state = self._doors.state
         self._switch_off_ms: int | None = None
@@ -88,8 +96,8 @@ class Vehicle(Actor):
             nid_c=path.network.nid_c,
             nid_bg=group.id,
             faces_nominal=group.direction is path.direction,
-            antenna_distance=distance * self._odometry_scale,
-            uncertainty=distance * self._odometry_tolerance,
+            antenna_distance=distance * self._odometer.scale,
+            uncertainty=distance * self._odometer.tolerance,
         )
 
     def receive(self, now_ms: int, sender: Address, payload: object) -> None:
@@ -103,8 +111,14 @@ class Vehicle(Actor):
             case Press():
                 self._enter(payload.button)
             case SwitchAto():
-                self.send(self._addresses.ato, Power(payload.on))
-            case Drive() | MoveLever() | PullEmergencyBrake():
+                self._ato_on = payload.on
+                if self._tcms.desk.active:
+                    self.send(self._addresses.ato, Power(payload.on))
+            case JamBrake():
+                self._tcms.brake_jammed = True
+            case SetOdometryError():
+                self._odometer.set_error(payload.error, self.footprint.front, self._travelled)
+            case _ if isinstance(payload, AnyInstruction):
                 self._driver.instruct(now_ms, payload)
 
     def wake(self, now_ms: int) -> None:
@@ -122,6 +136,8 @@ class Vehicle(Actor):
         if age_ms % ODOMETRY_CYCLE_MS == 0:
             self._send_odometry()
             self._driver.act(now_ms)
+            if self._switches != (self._tcms.desk.direction, self._tcms.desk.main_switch_closed):
+                self._follow_switches()
             self._update_footprint()
             if self._driver.finished:
                 self._shut_down(now_ms)
@@ -129,7 +145,7 @@ class Vehicle(Actor):
     def _power_up(self) -> None:
         self.report("power_up", **{f"{name}_error": round(v, 5) for name, v in self._deviation._asdict().items()})
         self.send(self._addresses.etcs, Power(on=True))
-        self.send(self._addresses.ato, Power(on=True))
+        self.send(self._addresses.ato, Power(self._ato_on))
         self._set_desk(active=True)
         self._surroundings.move_to(self.footprint.front)
 
@@ -141,6 +157,7 @@ class Vehicle(Actor):
             sections = self.footprint.sections
             self.footprint.leave()
             self.send(WAYSIDE, WheelsMoved(sections))
+            self._work_triggers(math.inf)
             self._end("journey_end")
 
     def _end(self, kind: str, **details: object) -> None:
@@ -153,13 +170,23 @@ class Vehicle(Actor):
     def _set_desk(self, active: bool) -> None:
         self._tcms.desk.active = active
         self._slow_status = slow_status(self._tcms)
-        self.send(self._addresses.etcs, CabStatus(active, direction_controller=int(active)))
+        self.send(self._addresses.etcs, CabStatus(active, direction_controller=active * self._tcms.desk.direction))
+
+    def _follow_switches(self) -> None:
+        desk, (direction, main_switch_closed) = self._tcms.desk, self._switches
+        self._switches = (desk.direction, desk.main_switch_closed)
+        if desk.direction != direction:
+            self.report("driver", input="forward" if desk.direction > 0 else "reverse")
+            self._tcms.demand.direction = desk.direction
+            self._set_desk(desk.active)
+        if desk.main_switch_closed != main_switch_closed:
+            self.report("driver", input="close-main-switch" if desk.main_switch_closed else "open-main-switch")
 
     def _move(self, now_ms: int) -> None:
         """Simulate the step that ends now."""
         dynamics, footprint = self._dynamics, self.footprint
         speed, acceleration = dynamics.speed, dynamics.acceleration
-        dynamics.sense(self._surroundings)
+        dynamics.sense(self._surroundings, self._tcms.desk.main_switch_closed)
         distance = dynamics.step(self._tcms.decide(now_ms), footprint.ground.friction(footprint))
         if not distance:
             return
@@ -168,7 +195,7 @@ class Vehicle(Actor):
             before = balise.position - antenna
             telegram = footprint.ground.telegrams[balise.group.id][balise.n_pig]
             passed_ms = now_ms - round(STEP_MS * (1 - before / distance))
-            reading = self._odometer(footprint.front + before, self._travelled + abs(before))
+            reading = self._odometer.read(footprint.front + before, self._travelled + abs(before))
             self.send(self._addresses.etcs, BalisePassage(Interface.BALISE, telegram, passed_ms, *reading))
         footprint.front += distance
         self._travelled += abs(distance)
@@ -181,13 +208,9 @@ class Vehicle(Actor):
         else:
             self._peak_jerk = max(self._peak_jerk, abs(dynamics.acceleration - acceleration) / STEP)
 
-    def _odometer(self, front: float, travelled: float) -> tuple[float, float]:
-        """The measured distance and its uncertainty."""
-        return (front - self._start) * self._odometry_scale, travelled * self._odometry_tolerance
-
     def _send_odometry(self) -> None:
-        distance, uncertainty = self._odometer(self.footprint.front, self._travelled)
-        dynamics, scale = self._dynamics, self._odometry_scale
+        distance, uncertainty = self._odometer.read(self.footprint.front, self._travelled)
+        dynamics, scale = self._dynamics, self._odometer.scale
         self.send(
             self._addresses.etcs, Odometry(distance, dynamics.speed * scale, dynamics.acceleration * scale, uncertainty)
         )
@@ -201,8 +224,14 @@ class Vehicle(Actor):
             self._path = footprint.path
             self._surroundings = Surroundings(self._path, footprint.length)
             self._surroundings.move_to(footprint.front)
+        if self._approaches:
+            self._work_triggers(footprint.front)
         if accident:
             self._end("accident", cause=accident)
+
+    def _work_triggers(self, front: float) -> None:
+        for worked in self._approaches.move_to(front) if self._approaches else ():
+            self.send(WAYSIDE, worked)
 
     def _work_doors(self, now_ms: int) -> None:
         if self._door_state is self._doors.state:

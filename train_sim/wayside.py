@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 from rail_model.actor import RBC, WAYSIDE, Actor, Address
 from rail_model.infrastructure import PointsPosition
-from rail_model.messages.trackside import CrossingDetected, MovePoints, PointsDetected, SectionDetected
+from rail_model.messages.trackside import MovePoints, PointsDetected, SectionDetected
 from train_sim.actions import SetCrossing, SetFriction
+from train_sim.crossings import Crossings, TriggerWorked
 from train_sim.ground import Ground
 
 POINTS_THROW_MS = 4000
@@ -25,7 +26,7 @@ class Wayside(Actor):
         self._ground = ground
         self._started = False
         self._occupied: dict[str, bool] = {}
-        self._protected = {crossing.id: True for crossing in ground.network.level_crossings}
+        self._crossings = Crossings(ground.network, self)
         self._throws: dict[str, tuple[int, PointsPosition]] = {}
 
     def receive(self, now_ms: int, sender: Address, payload: object) -> None:
@@ -35,10 +36,12 @@ class Wayside(Actor):
             case MovePoints(points, position) if self._ground.points[points] is not position:
                 self._throws[points] = (now_ms + POINTS_THROW_MS, position)
                 self._lay(points, None)
-                self.deadline_ms = min(due for due, _ in self._throws.values())
+                self._set_deadline()
+            case TriggerWorked():
+                self._crossings.work_trigger(now_ms, payload)
+                self._set_deadline()
             case SetCrossing():
-                self._protected[payload.crossing] = payload.protected
-                self.send(RBC, CrossingDetected(payload.crossing, payload.protected))
+                self._crossings.set_working(payload.crossing, payload.protected)
             case SetFriction():
                 self._ground.set_friction(payload, payload.friction)
 
@@ -51,14 +54,18 @@ class Wayside(Actor):
                 del self._throws[points]
                 self._lay(points, position)
                 self.report("points", points=points, position=position.value)
-        self.deadline_ms = min((due for due, _ in self._throws.values()), default=None)
+        self._crossings.finish_closing(now_ms)
+        self._set_deadline()
+
+    def _set_deadline(self) -> None:
+        throws_ms = (due for due, _ in self._throws.values())
+        self.deadline_ms = min((*throws_ms, *self._crossings.closed_by_ms.values()), default=None)
 
     def _report_everything(self) -> None:
         self._detect(self._ground.plan.sections)
         for points, position in self._ground.points.items():
             self.send(RBC, PointsDetected(points, position))
-        for crossing, protected in self._protected.items():
-            self.send(RBC, CrossingDetected(crossing, protected))
+        self._crossings.report_all()
 
     def _detect(self, sections: tuple[str, ...]) -> None:
         for section in sections:

@@ -10,11 +10,12 @@ from protocol.etcs import MaRequestReason, Message
 from protocol.ss130 import DwellInfo
 from protocol.ss130 import variables as ato
 from rail_model.braking import TargetKind
-from rail_model.messages.driver import Button, Display, DoorAdvice, EnterData, Prompt
+from rail_model.messages.driver import Button, CrossingPhase, Display, DoorAdvice, EnterData, Prompt, StopAccuracy
 from rail_model.messages.vehicle import CabStatus
 
 _LONGEST_DRIVER_ID, _LONGEST_NUMBER = 16, 8  # A.3.11
 _DOOR_ADVICE: Final = tuple(DoorAdvice)
+_STOP_ACCURACY: Final = tuple(StopAccuracy)
 
 
 class Desk:
@@ -83,9 +84,12 @@ class Desk:
         display = Display(state.mode.value, self.prompt)
         if kernel.plan.supervises:
             self._show_supervision(display)
+        if state.track.crossings:
+            display.crossing = self._crossing_phase()
         if state.retained.ato_selected:
             display.ato_status = kernel.ato.status
             if (shown := kernel.ato.indications) and (state.mode is FS or state.mode is AD):  # 4.7.2
+                display.stop_accuracy = _STOP_ACCURACY[shown["Q_STOPACCURACY"]]
                 display.door_advice = _DOOR_ADVICE[shown["Q_DOORINFO"]]
                 display.train_hold = shown["Q_DWELLTIME_INFO"] == DwellInfo.TRAIN_HOLD
                 if (
@@ -97,6 +101,13 @@ class Desk:
                     display.advice_speed = ato.V_TAS.to_si_or_none(shown["V_TAS"])
                     display.coasting_advice = bool(shown["Q_COASTING"])
         return display
+
+    def _crossing_phase(self) -> CrossingPhase | None:
+        """5.16.1.5. One that is being approached matters more than one that is being passed."""
+        indicated = [crossing for crossing in self._state.track.crossings.values() if crossing.indicated]
+        if any(crossing.restricted_from is None for crossing in indicated):
+            return CrossingPhase.APPROACH
+        return CrossingPhase.PASSING if indicated else None
 
     def _show_supervision(self, display: Display) -> None:
         position, plan, monitor = self._state.position, self._kernel.plan, self._kernel.monitor

@@ -59,6 +59,24 @@ class DoorAdvice(StrEnum):
     CLOSING = "closing"
 
 
+class StopAccuracy(StrEnum):
+    """In the order of Q_STOPACCURACY."""
+
+    NONE = "none"
+    ACCURATE = "accurate"
+    SHORT = "short"
+    BEYOND = "beyond"
+
+
+class CrossingPhase(StrEnum):
+    """While the driver is told of an unprotected crossing (SUBSET-026 5.16.1)."""
+
+    APPROACH = "approach"
+    """The authority ends at the crossing."""
+    PASSING = "passing"
+    """The crossing's speed has taken the place of that."""
+
+
 @dataclass(slots=True)
 class Display:
     """From the ETCS on-board, at least twice a second. Speeds are None in a mode that supervises none."""
@@ -74,8 +92,10 @@ class Display:
     target_distance: float | None = None
     authority_distance: float | None = None
     """To the end of authority, temporary ones included, as the planning area shows it."""
+    crossing: CrossingPhase | None = None
     ato_status: AtoStatus | None = None
     """None while the ATO selector is at stand-by or no ATO has spoken."""
+    stop_accuracy: StopAccuracy = StopAccuracy.NONE
     door_advice: DoorAdvice = DoorAdvice.NONE
     dwell_time: int | None = None
     train_hold: bool = False

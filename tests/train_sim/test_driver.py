@@ -3,16 +3,18 @@
 import pytest
 
 from atolab.simulation import Bench
-from rail_model.messages.driver import AtoStatus, Button, Display, DoorAdvice, EnterData, Prompt
+from rail_model.messages.driver import AtoStatus, Button, Display, DoorAdvice, EnterData, Prompt, StopAccuracy
+from rail_model.messages.vehicle import EtcsCommands
 from rail_model.timetable import Timetable
-from tests.samples import KMH, branch_line, shuttle
+from tests.samples import KMH, branch_line, shuttle, suburban_unit
 from train_sim import Ground
-from train_sim.actions import DrivingStyle, MoveLever
+from train_sim.actions import Distract, DrivingStyle, EnterNumber, MoveLever, NoticeRestriction
 from train_sim.doors import DoorState, DoorSystem
 from train_sim.driver import PATIENCE_MS, Driver
 from train_sim.duty import Duty
 from train_sim.dynamics import Dynamics
 from train_sim.footprint import Footprint
+from train_sim.jogging import Jog
 from train_sim.model_errors import Deviation
 from train_sim.surroundings import Surroundings
 from train_sim.tcms import Desk, Tcms
@@ -29,7 +31,7 @@ class Cab:
         dynamics.speed = speed
         dynamics.sense(Surroundings(itinerary.path, train.length))
         self.tcms, self.inputs = Tcms(dynamics, DoorSystem(train.doors), Desk(active=True)), []
-        duty = Duty(itinerary, scenario.timetable, self.footprint)
+        self.duty = duty = Duty(itinerary, scenario.timetable, self.footprint)
         self.now_ms = duty.departure_ms - 60_000
         self.driver = Driver(style, duty, self.tcms, self.footprint, self.inputs.append)
 
@@ -126,3 +128,81 @@ def test_the_ato_is_engaged_on_a_descent_that_needs_the_brake(gradient):
     ordered_ms = next(r.time_ms for r in records if r.kind == "motion" and r.details["position"] > 590)
     changes = [r for r in records if r.kind == "ato_state" and ordered_ms < r.time_ms < ordered_ms + 8000]
     assert [record.details["state"] for record in changes] == ["RE", "EG"]
+
+
+def test_the_driver_closes_doors_that_the_ato_leaves_open():
+    cab = Cab()
+    cab.show(5, "AD", door_advice=DoorAdvice.OPEN_LEFT)
+    cab.show(5, "AD", door_advice=DoorAdvice.ARE_OPEN, dwell_time=4)
+    assert cab.tcms.doors.state is DoorState.OPEN
+    cab.show(5, "AD", door_advice=DoorAdvice.ARE_OPEN, dwell_time=3)
+    assert cab.tcms.doors.closed
+
+
+def test_a_distracted_driver_answers_afterwards():
+    cab = Cab(speed=10)
+    cab.driver.instruct(cab.now_ms, Distract(train="12", duration=8))
+    cab.show(8, "AD", ato_status=AtoStatus.DISENGAGING)
+    assert cab.inputs == []
+    cab.show(1, "AD", ato_status=AtoStatus.DISENGAGING)
+    assert cab.inputs == [Button.ATO_DISENGAGE]
+
+
+def test_a_new_running_number_is_entered_at_once_and_at_every_later_prompt():
+    cab = Cab()
+    cab.driver.instruct(cab.now_ms, EnterNumber(train="12", number="34"))
+    cab.show(1, "SB", prompt=Prompt.ENTER_DATA)
+    assert cab.inputs == [EnterData("D12", "34")] * 2
+
+
+@pytest.mark.parametrize(
+    ("front", "permitted", "takes_over"), [(400, 80, True), (650, 80, True), (650, 40, False), (900, 80, False)]
+)
+def test_the_driver_keeps_to_a_restriction_by_hand_unless_etcs_does(front, permitted, takes_over):
+    cab = Cab(speed=10)
+    cab.footprint.front = front
+    cab.driver.instruct(cab.now_ms, NoticeRestriction(train="12", start=600, end=700, speed=40 * KMH))
+    cab.show(1, "AD", ato_status=AtoStatus.ENGAGED, permitted_speed=permitted * KMH)
+    assert cab.inputs == [Button.ATO_DISENGAGE] * takes_over
+
+
+@pytest.mark.parametrize(("error", "direction"), [(-8, 1), (1.5, -1), (3, None)])
+def test_the_driver_sets_back_no_further_than_etcs_allows(error, direction):
+    cab = Cab()
+    cab.duty.advance()
+    cab.footprint.front = cab.duty.stop + error
+    shown = {
+        "ato_status": AtoStatus.SELECTED,
+        "stop_accuracy": StopAccuracy.BEYOND if error > 0 else StopAccuracy.SHORT,
+    }
+    cab.show(1, "AD", **shown)
+    assert cab.inputs == [Button.ATO_DISENGAGE] * bool(direction)
+    if direction:
+        assert cab.show(1, "FS", **shown) > 0
+        assert (cab.tcms.desk.direction, cab.tcms.doors.closed) == (direction, True)
+
+
+@pytest.mark.parametrize("distance", [0.6, 15, -0.6, -6])
+@pytest.mark.parametrize("gradient", [-25, 0, 25])
+@pytest.mark.parametrize("brake", [{}, {"delay": 1.5, "lag": 3, "release_lag": 6}])
+def test_jogging_ends_on_the_mark_without_running_much_too_far(distance, gradient, brake):
+    train = suburban_unit()
+    train = train.revised(friction_brake=train.friction_brake.revised(**brake))
+    train = train.revised(dynamic_brake=None) if brake else train
+    path = shuttle(network=branch_line(gradients=[{"start": 0, "gradient": gradient / 1000}])).itineraries["12"].path
+    surroundings, dynamics = Surroundings(path, train.length), Dynamics(train, Deviation(mass=0.05))
+    surroundings.move_to(1000)
+    tcms = Tcms(dynamics, DoorSystem(None), Desk(active=True))
+    tcms.etcs, jog, furthest = EtcsCommands(), Jog(tcms, near_enough=0.25), 0.0
+    ahead = distance
+    for now_ms in range(0, 90_000, 50):
+        dynamics.sense(surroundings)
+        tcms.desk.lever, tcms.demand.direction = jog.lever(ahead), tcms.desk.direction
+        if jog.done:
+            break
+        ahead -= dynamics.step(tcms.decide(now_ms), 0.25)
+        furthest = max(furthest, -ahead if distance > 0 else ahead)
+    assert (jog.done, tcms.desk.direction) == (True, 1)
+    assert abs(ahead) <= 0.25
+    slow_brake_downhill = bool(brake) and gradient * distance < 0
+    assert furthest < (3 if slow_brake_downhill else 0.5)

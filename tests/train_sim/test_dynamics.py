@@ -96,7 +96,7 @@ def test_a_powerless_section_holds_until_the_rear_has_left():
 
 def test_errors_are_drawn_within_their_bounds():
     drawn = [ModelErrors().draw(Random(seed)) for seed in range(500)]
-    for values, bound in zip(zip(*drawn, strict=True), (0.05, 0.2, 0.01), strict=True):
+    for values, bound in zip(zip(*drawn, strict=True), (0.05, 0.2, 0.01, 0.2), strict=True):
         assert -bound <= min(values) < -0.9 * bound
         assert 0.9 * bound < max(values) <= bound
 
