@@ -17,10 +17,12 @@ from rail_model.train import Train
 
 TRAIN_CYCLE_MS = round(1000 * ss139.CYCLE_S[ss139.PacketNumber.COMMAND])
 ETCS_CYCLE_MS = round(1000 * ss130.CYCLE_S[ss130.PacketNumber.STATUS])
+INFORMATION_CYCLE_MS = round(1000 * ss139.CYCLE_S[ss139.PacketNumber.PASSENGER_INFORMATION])
 LONGEST_DECISION_CYCLE_MS = 250
 """The on-board decides whenever an input has changed, and at least this often."""
 
 _DYNAMIC = int(ss130.PacketNumber.DYNAMIC)
+_FOR_DRIVING = (int(ss139.PacketNumber.FAST_STATUS), int(ss139.PacketNumber.SLOW_STATUS))
 
 
 class AtoOnboard(Actor):
@@ -28,7 +30,7 @@ class AtoOnboard(Actor):
 
     `train` is the data sheet, `home` the NID_C and NID_ATOTS of the ATO-TS to call first (SUBSET-125 10.1.3.1), and
     `profile` that of SUBSET-126, unless the `bearer` is "packet-44". Its events are ato_state, ato_session,
-    journey_profile, timing_point, inconsistency and bad_packet, beside those of the driving function.
+    journey_profile, timing_point, stop_request, inconsistency and bad_packet, beside those of the driving function.
     """
 
     def __init__(
@@ -48,11 +50,13 @@ class AtoOnboard(Actor):
         self._home = Id(*home)
         is_relayed = bearer == "packet-44"
         self._bearer = Packet44Bearer(addresses.etcs, self.send) if is_relayed else RadioBearer(profile, self.send)
+        self._offered = frozenset[str](() if is_relayed else train.extensions)
         self._operation: Operation | None = None
         self._epoch_ms: int | None = None
         """The clock of the timestamps runs on through a power cycle, or the receivers would find them old."""
         self._decide_ms = 0
         self._tell_etcs_ms = 0
+        self._inform_ms = 0
         self._command: Value = {"NID_PACKET": int(ss139.PacketNumber.COMMAND)}
         self._efforts: Mapping[str, int] = {}
         self._status: Value = {"NID_PACKET": int(ss130.PacketNumber.STATUS)}
@@ -84,6 +88,9 @@ class AtoOnboard(Actor):
             operation.decide(now_ms)
             self._decide_ms = now_ms + LONGEST_DECISION_CYCLE_MS
             command.update(operation.door_commands, M_ATO_State=int(operation.state))
+            if (information := operation.stop_requests.information) and now_ms >= self._inform_ms:
+                self._inform_ms = now_ms + INFORMATION_CYCLE_MS
+                self.send(self._addresses.vehicle, operation.vehicle.write(now_ms, information))
         efforts = operation.driving.step(now_ms, operation.location, operation.duty)
         if efforts is not self._efforts:
             self._efforts = efforts
@@ -99,7 +106,8 @@ class AtoOnboard(Actor):
         interface = packet.interface
         if interface is Interface.SS139:
             value = operation.vehicle.read(now_ms, packet.data)
-            operation.driving.take_vehicle(now_ms, value["NID_PACKET"], value)
+            if value["NID_PACKET"] in _FOR_DRIVING:
+                operation.driving.take_vehicle(now_ms, value["NID_PACKET"], value)
             if operation.vehicle.take(value):
                 self._decide_ms = now_ms
         elif interface is Interface.SS130:
@@ -124,7 +132,7 @@ class AtoOnboard(Actor):
         if on:
             self._epoch_ms = now_ms if self._epoch_ms is None else self._epoch_ms
             self._operation = Operation(
-                now_ms, self._epoch_ms, self._train, self._home, self._bearer.transmit, self.report
+                now_ms, self._epoch_ms, self._train, self._home, self._bearer.transmit, self.report, self._offered
             )
             self.deadline_ms = self._decide_ms = now_ms
             need = {"NID_PACKET": ss130.PacketNumber.DATA_ENTRY_NEED, "Q_ATO_DATAENTRY": 0}  # 9.3.1.3

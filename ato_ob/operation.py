@@ -10,16 +10,18 @@ from ato_ob.journey.profiles import Id
 from ato_ob.localisation import OdometerScale, carried_forward
 from ato_ob.mission import Mission
 from ato_ob.states import AV, CO, DE, DRIVING, EG, FA, NA, OPERATIONAL, RE, OperationalConditions
+from ato_ob.stop_requests import StopRequests
 from ato_ob.trackside.channel import Transmit
 from ato_ob.trackside.session import Cause
 from ato_ob.trackside.sessions import Sessions
-from ato_ob.trackside.status import gist_of, status_report
+from ato_ob.trackside.status import Gist, gist_of, status_report
 from ato_ob.vehicle import Vehicle
 from protocol import Value
 from protocol.common import AtoState
 from protocol.ss126 import PacketNumber, TerminationReason
 from protocol.ss130 import Mode
 from protocol.ss139 import Lever
+from rail_model.operation import Extension
 from rail_model.train import Train
 
 RECOVERY_MS = 5000
@@ -33,9 +35,19 @@ _MODES_WITHOUT_SESSION: dict[int | None, TerminationReason] = {
 class Operation:
     """It lasts from power-up to power-down. Feed `etcs`, `vehicle` and `driving`, call `decide`, read the outputs."""
 
-    def __init__(self, now_ms: int, epoch_ms: int, train: Train, home: Id, transmit: Transmit, report: Report) -> None:
+    def __init__(
+        self,
+        now_ms: int,
+        epoch_ms: int,
+        train: Train,
+        home: Id,
+        transmit: Transmit,
+        report: Report,
+        offered: frozenset[str],
+    ) -> None:
+        """`offered` names the extensions to offer to each ATO-TS."""
         self.etcs = Etcs(epoch_ms)
-        self.vehicle = Vehicle(epoch_ms, has_doors=train.doors is not None)
+        self.vehicle = Vehicle(epoch_ms, has_doors=train.doors is not None, extensions=train.extensions)
         self.driving = DrivingFunction(train, report)
         self.state = CO
         self.duty = Duty.ADVISE
@@ -45,6 +57,9 @@ class Operation:
         self.display = dmi.status(CO)
         self._scale = OdometerScale()
         self.mission = Mission(self.etcs, self._scale, self.driving, report)
+        self.stop_requests = StopRequests(train.stop_requests, self.mission.progress, report)
+        self._train = train
+        self._offered = offered
         self._home = home
         self._transmit = transmit
         self._report = report
@@ -72,6 +87,8 @@ class Operation:
         else:
             self._follow_running_number(now_ms)
             self._follow_journey(now_ms)
+        if self._offered:
+            self._follow_stop_requests(now_ms)
         conditions = self._change_state(now_ms)
         self.duty = self._duty(now_ms)
         self._request_ad_mode()
@@ -93,8 +110,9 @@ class Operation:
         self._identity, self._sessions = identity, None
         if identity:
             self.mission = mission = Mission(self.etcs, self._scale, self.driving, self._report)
+            self.stop_requests = StopRequests(self._train.stop_requests, mission.progress, self._report)
             self._sessions = Sessions(
-                identity, self._home, mission.store, mission.progress, self._transmit, self._report
+                identity, self._home, mission.store, mission.progress, self._transmit, self._report, self._offered
             )
 
     def _follow_journey(self, now_ms: int) -> None:
@@ -107,6 +125,13 @@ class Operation:
         left = self.mission.update(now_ms, self._stopped_ms)
         if left and self._sessions:
             self._sessions.leave(now_ms, left)
+
+    def _follow_stop_requests(self, now_ms: int) -> None:
+        vehicle = self.vehicle
+        if self.state is not FA and self._sessions and Extension.ON_REQUEST_STOPS in self._sessions.extensions:
+            self.stop_requests.update(now_ms, self.mission.front, vehicle.stop_requests, standing=vehicle.standing)
+        else:
+            self.stop_requests.rest()
 
     @property
     def _at_stop(self) -> bool:
@@ -248,6 +273,12 @@ class Operation:
                 return
             sessions.maintain(now_ms, mission.rear)
         gist = gist_of(now_ms, self.state, operational and not failed, etcs, self.vehicle, mission)
+        if sessions.extensions:
+            gist = self._extended(gist, sessions.extensions)
         sessions.send_reports(now_ms, gist, lambda now_ms: status_report(now_ms, gist, etcs, mission), failed=failed)
         if mission.progress.journey_ended and self.state in (NA, DE):
             sessions.end_journey(now_ms, gist)
+
+    def _extended(self, gist: Gist, agreed: frozenset[str]) -> Gist:
+        adhesion = self.vehicle.adhesion if Extension.ADHESION_CATEGORIES in agreed else 0
+        return gist._replace(stop_request=self.stop_requests.says, adhesion=adhesion)

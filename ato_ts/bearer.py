@@ -5,6 +5,7 @@ from collections import defaultdict
 from ato_ts.link import InvalidPacketError, Link, PacketFormat
 from protocol import Value
 from protocol.ato44 import Reassembler, split
+from protocol.ss126.extensions import SessionCodec
 from rail_model.actor import RBC, Address, Interface, Packet
 from rail_model.messages.relay import MESSAGE_BYTES, Relayed
 
@@ -13,24 +14,29 @@ LARGEST_RELAYED_BYTES = 2000
 
 
 class DirectBearer:
+    carries_extensions = True
+
     def __init__(self, profile: str) -> None:
         self.format = PacketFormat(profile)
+        self._codec = SessionCodec(profile)
 
     def read(self, sender: Address, packet: Packet) -> tuple[Address, Value | None]:
         """The connection and the value. Unknown numbers and spare values raise PacketError (10.1.7.2 a and d)."""
         if packet.interface is not Interface.SS126:
             raise InvalidPacketError("this ATO-TS takes SUBSET-126 only")
-        return sender, self.format.codec.decode(packet.data)
+        return sender, self._codec.decode(packet.data)
 
     def write(self, link: Link, value: Value) -> list[tuple[Address, Packet]]:
-        return [(link.address, Packet(Interface.SS126, self.format.codec.encode(value)))]
+        return [(link.address, Packet(Interface.SS126, self._codec.encode(value)))]
 
     def forget(self, link: Link) -> None:
-        """Nothing is kept for a link."""
+        self._codec.forget(link.engine)
 
 
 class Packet44Bearer:
     """The RBC keeps one connection for each engine."""
+
+    carries_extensions = False
 
     def __init__(self, nid_c: int, nid_atots: int) -> None:
         self.format = PacketFormat("b1", LARGEST_RELAYED_BYTES)

@@ -9,7 +9,6 @@ from ato_ts.spans import Span, cm
 from protocol import Value, ss126
 from protocol.ss126 import ConstraintType
 from protocol.ss126 import variables as v
-from rail_model.forces import Adhesion
 from rail_model.messages.traffic import Constraint, ConstraintKind
 from rail_model.network import Network
 
@@ -71,7 +70,7 @@ def _level(constraint: Constraint) -> int:
         case ConstraintKind.CURRENT:
             return v.M_CURRENT.from_si(constraint.limit, math.floor, clamp=True)
         case ConstraintKind.ADHESION:
-            return list(Adhesion).index(constraint.adhesion)
+            return constraint.adhesion.rank
     return 0
 
 

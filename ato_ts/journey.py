@@ -5,7 +5,7 @@ Positions are running positions in metres, as in `rail_model.path`.
 
 import math
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ato_ts.constraints import Constraints
@@ -15,6 +15,7 @@ from protocol import Value, ss126
 from protocol.ato44 import V_TP
 from rail_model.infrastructure import Direction, Side
 from rail_model.messages.traffic import CallKind, Journey, JourneyCall
+from rail_model.operation import Extension
 from rail_model.path import Path
 
 LONGEST_TRAIN = 4095.0
@@ -49,6 +50,7 @@ class Point(NamedTuple):
             "T_Arrival_Window": min(math.floor(call.arrival_window), LONGEST_WINDOW_S),
             "Q_TP_Alignment": ss126.Alignment[call.alignment.name],
             "Q_Stop_Skip_Pass": ss126.StopSkipPass[call.kind.name],
+            "Q_On_Request": int(call.on_request),  # sent only where that extension is agreed
             "Q_TP_Information": int(self.ends_journey),
             "Q_Day_Light_Saving": int(call.summer_time),
             "Q_Opening_Door_Side": ss126.DoorSide[self.side.name],
@@ -114,6 +116,16 @@ class AreaJourney:
     def min_dwells(self) -> dict[str, float]:
         """By station."""
         return {call.station: call.min_dwell for call in self._journey.calls}
+
+    @property
+    def extensions(self) -> tuple[Extension, ...]:
+        """Those that the train may use."""
+        return self._journey.extensions
+
+    def next_stop(self, points: Iterable[int]) -> str | None:
+        """The station of the first of these timing points that is a stop, be it one to be skipped."""
+        calls = (self._points[point].call for point in points if point in self._points)
+        return next((call.station for call in calls if call.kind is not CallKind.PASS), None)
 
     @property
     def is_approaching(self) -> bool:

@@ -1,16 +1,23 @@
 """A status report, put into the terms of the TMS (SUBSET-125 7.7.1.6)."""
 
 from functools import cache
+from itertools import takewhile
 
+from ato_ts.journey import AreaJourney
 from ato_ts.segments import SegmentAtlas
 from protocol import Value, ss126
 from protocol.ss126 import variables as v
-from rail_model.messages.traffic import CallProgress, TrainStatus
+from rail_model.forces import Adhesion
+from rail_model.messages.traffic import CallProgress, StopRequest, TrainStatus
 
 _PROGRESS = dict(enumerate(CallProgress))
+_STOP_REQUESTS = dict(enumerate(StopRequest, 1))
+_ADHESION = dict(enumerate(Adhesion, 1))
 
 
-def read_status(train: str, report: Value, atlas: SegmentAtlas) -> TrainStatus:
+def read_status(
+    train: str, report: Value, atlas: SegmentAtlas, journey: AreaJourney | None, *, is_informed: bool
+) -> TrainStatus:
     """Places that are undefined or none of ours are left out."""
     last = report["last_point"]
     station, progress = _station(last, atlas), _PROGRESS.get(last["Q_Pass_Stop_Depart"])
@@ -27,7 +34,19 @@ def read_status(train: str, report: Value, atlas: SegmentAtlas) -> TrainStatus:
         last_call=(station, progress) if station and progress else None,
         estimates=tuple((name, seconds * 1000) for name, seconds in estimates if name and seconds),
         indicators=_indicators(report["Q_STR_Indicators"]),
+        has_latest_journey=is_informed,
+        stop_request=_stop_request(report, atlas, journey),
+        adhesion=_ADHESION.get(report.get("Q_Measured_Adhesion", 0)),
     )
+
+
+def _stop_request(report: Value, atlas: SegmentAtlas, journey: AreaJourney | None) -> tuple[str, StopRequest] | None:
+    """It concerns the first stop among the estimates, so a late report cannot be taken for the stop after."""
+    if journey is None or (request := _STOP_REQUESTS.get(report.get("Q_Stop_Request", 0))) is None:
+        return None
+    ours = takewhile(lambda point: point["NID_C"] == atlas.network.nid_c, report["estimates"])
+    station = journey.next_stop(point["NID_TP"] for point in ours)
+    return (station, request) if station else None
 
 
 def _chainage(position: Value, atlas: SegmentAtlas) -> float | None:

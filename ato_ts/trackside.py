@@ -16,12 +16,14 @@ from ato_ts.status import read_status
 from protocol import PacketError, Value, ss126
 from protocol.ato44 import PLATFORM_DATA
 from protocol.ss126 import PacketNumber, PassStopDepart, RejectReason
+from protocol.ss126.extensions import as_version, named_by
 from rail_model.actor import TMS, Actor, Address, Packet, ato_ts_address
 from rail_model.infrastructure import AtoArea
 from rail_model.messages import traffic
 from rail_model.messages.relay import Bearer
 from rail_model.messages.trackside import CrossingDetected, TrainLocated
 from rail_model.network import Network
+from rail_model.operation import Extension
 
 SYSTEM_VERSION = (1, 1)
 """SUBSET-125 7.9.4.1."""
@@ -185,16 +187,23 @@ class AtoTrackside(Actor):
             return
         session = self._sessions[engine] = _Session(train, link, Delivery(self._packets))
         self._sessions_of_train.setdefault(train, []).append(session)
+        agreed = self._common_extensions(train, request)
         acknowledgement = {
             "NID_C": self._network.nid_c,
             "NID_ATOTS": self._area.id,
-            "M_ATO_Version": ss126.version_to_wire(*SYSTEM_VERSION),
+            "M_ATO_Version": as_version(agreed) if agreed else ss126.version_to_wire(*SYSTEM_VERSION),
             "T_Timeout_ATOTS_Response": RESPONSE_TIMEOUT_S,
             "T_Reporting_Time": REPORTING_TIME_S,
         }
         self._transmit(now_ms, link, PacketNumber.HANDSHAKE_ACKNOWLEDGEMENT, acknowledgement)
-        self.send(TMS, traffic.SessionChanged(train, self._area.id, established=True))
+        self.send(TMS, traffic.SessionChanged(train, self._area.id, established=True, extensions=agreed))
         self.report("session_opened", train=train, engine=engine)
+
+    def _common_extensions(self, train: str, request: Value) -> tuple[Extension, ...]:
+        if not self._bearer.carries_extensions or train not in self._journeys:
+            return ()
+        offered = {name for version in request["versions"] for name in named_by(version["M_ATO_Version"])}
+        return tuple(extension for extension in self._journeys[train].extensions if extension in offered)
 
     def _rejection(self, train: str, request: Value) -> Value | None:
         """Who is in charge comes before the versions (10.1.3.11), but a handover skips that question (10.1.4.4)."""
@@ -270,15 +279,17 @@ class AtoTrackside(Actor):
             "N_STR_Reference_Packet_Counter": report["N_Packet_Counter"],
         }
         self._transmit(now_ms, session.link, PacketNumber.STATUS_REPORT_ACKNOWLEDGEMENT, acknowledgement)  # 7.7.1.8
-        status = read_status(session.train, report, self._atlas)
+        journey, delivery = self._journeys.get(session.train), session.delivery
+        is_informed = delivery.is_vouched_for and not delivery.awaits_acknowledgement
+        status = read_status(session.train, report, self._atlas, journey, is_informed=is_informed)
         self.send(TMS, status)
-        if journey := self._journeys.get(session.train):
+        if journey:
             if status.position is not None:
                 journey.locate(status.position, status.length)
             if report["last_point"]["Q_Pass_Stop_Depart"] in (PassStopDepart.PASSED, PassStopDepart.DEPARTED):
                 journey.leave_behind(report["last_point"]["NID_TP"])
-            if not session.delivery.is_vouched_for:
-                self._send_journey_profile(now_ms, session, session.delivery.restore(journey))
+            if not delivery.is_vouched_for:
+                self._send_journey_profile(now_ms, session, delivery.restore(journey))
 
     def _take_termination(self, now_ms: int, session: _Session, packet: Value) -> None:
         self._close(session, _words(ss126.TerminationReason(packet["Q_Termination_Reason"]).name))

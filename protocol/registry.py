@@ -34,7 +34,11 @@ def _etcs(summary: str, default_version: str | None) -> Kind:
 
 
 KINDS: Mapping[str, Kind] = {
-    "ss126": Kind("ATO on-board and ATO trackside (SUBSET-126)", "protocol.ss126.packets", ("b1", "ktcs")),
+    "ss126": Kind(
+        "ATO on-board and ATO trackside (SUBSET-126)",
+        "protocol.ss126.packets",
+        ("b1", "ktcs", "b1-extended", "ktcs-extended"),
+    ),
     "ss130": Kind("ATO on-board and ETCS on-board (SUBSET-130)", "protocol.ss130.packets"),
     "ss139": Kind("ATO on-board and rolling stock (SUBSET-139)", "protocol.ss139.packets"),
     "ktcs-udp": Kind("UDP envelope of a KTCS ATO trackside", "protocol.ktcs_udp", ("ktcs",)),

@@ -19,6 +19,20 @@ class Adhesion(StrEnum):
     VERY_LOW = "very-low"
     EXTREMELY_LOW = "extremely-low"
 
+    @classmethod
+    def of(cls, friction: float) -> "Adhesion":
+        """The category whose band holds a wheel-rail friction."""
+        return next((category for category in cls if friction >= LEAST_FRICTION[category]), cls.EXTREMELY_LOW)
+
+    @property
+    def rank(self) -> int:
+        """Higher is worse. It is also the code of Q_Adhesion_Category."""
+        return list(Adhesion).index(self)
+
+
+LEAST_FRICTION = dict(zip(Adhesion, (0.15, 0.10, 0.08, 0.05, 0.03, 0.02), strict=True))
+"""The lower end of each band (FP6 D3.1, R_01_1_8_3). The last band is open below, so its figure is ours."""
+
 
 def curve_resistance(curvature: float) -> float:
     """The equivalent gradient of a curve of 1/radius, by Röckl's formula in the form that TTOBench uses."""

@@ -55,6 +55,8 @@ class RequestStop(StopOrder):
     """A passenger asks for an on-request stop."""
 
     action: Literal["request-stop"] = "request-stop"
+    passenger: Literal["on-platform", "on-board"] = "on-platform"
+    """One on board asks by a way that bypasses the ATO."""
 
 
 class Reroute(StopOrder):
@@ -108,6 +110,13 @@ class SetAdhesion(AreaOrder):
     action: Literal["set-adhesion"] = "set-adhesion"
     category: Adhesion
     ato_only: bool = False
+
+
+class ReportWeather(Stretch):
+    """An outside source states the adhesion of a stretch. Unlike the dispatcher's area, later reports change it."""
+
+    action: Literal["report-weather"] = "report-weather"
+    category: Adhesion
 
 
 class InhibitAto(AreaOrder):
@@ -175,6 +184,7 @@ AnyOrder = (
     | Renumber
     | RestrictSpeed
     | SetAdhesion
+    | ReportWeather
     | InhibitAto
     | InhibitDas
     | LimitCurrent
@@ -200,7 +210,7 @@ def check_order(order: Order, network: Network, timetable: Timetable) -> None:
             _check_stop(order, service, network)
         elif isinstance(order, Renumber) and any(other.number == order.number for other in timetable.services):
             raise InconsistencyError(f"the timetable already has a train {order.number}", "number")
-    elif isinstance(order, AreaOrder):
+    elif isinstance(order, Stretch):
         extent = network.extent
         if order.end <= extent.start or order.start >= extent.end:
             raise InconsistencyError(f"lies outside the network, {extent.start:g} to {extent.end:g} m", "start")

@@ -10,6 +10,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, Va
 
 from rail_model.base import InconsistencyError, Model, Name, require_unique
 from rail_model.infrastructure import Alignment
+from rail_model.operation import OperatingRules
 from rail_model.units import DURATION, FROM_FILE, KMH, SPEED, Duration, Speed, within
 
 _CLOCK = re.compile(r"\s*([0-3]?\d|4[0-7]):([0-5]\d)(?::([0-5]\d))?\s*")
@@ -119,6 +120,7 @@ class Timetable(Model):
     date: Annotated[dt.date, Field(ge=dt.date(2010, 1, 3), le=dt.date(2098, 12, 31))] = dt.date(2026, 1, 5)
     """Within the dates that SUBSET-126 can carry."""
     time_zone: Annotated[str, AfterValidator(_check_zone)] = "UTC"
+    rules: OperatingRules = OperatingRules()
     services: Annotated[tuple[Service, ...], Field(min_length=1)]
 
     @model_validator(mode="after")

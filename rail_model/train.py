@@ -8,6 +8,7 @@ from pydantic import model_validator
 from rail_model.base import InconsistencyError, Model, Name
 from rail_model.brake_data import BrakeData
 from rail_model.braking import brake_model
+from rail_model.operation import Extension, RequestDistances
 from rail_model.units import (
     ACCELERATION,
     DURATION,
@@ -117,6 +118,9 @@ class Train(Model):
     """From the front to the balise antenna."""
     axle_load_category: AxleLoadCategory = "C2"
     cant_deficiency: CantDeficiency = 130
+    extensions: tuple[Extension, ...] = ()
+    """Those that both its ATO-OB and its train control have."""
+    stop_requests: RequestDistances = RequestDistances()
 
     @model_validator(mode="after")
     def _has_a_brake_model(self) -> Self:

@@ -8,21 +8,19 @@ from dataclasses import dataclass, replace
 from rail_model import orders
 from rail_model.actor import RBC, TMS, Actor, Address, Packet, ato_ts_address
 from rail_model.base import InconsistencyError
-from rail_model.itinerary import PlacedCall
 from rail_model.messages import trackside, traffic
 from rail_model.network import Network
+from rail_model.operation import Extension
 from rail_model.signalling import SignallingPlan
 from rail_model.timetable import Timetable
+from tms_stub.adhesion import AdhesionSurvey
 from tms_stub.areas import Areas, for_ato
 from tms_stub.refusal import RefusalError
 from tms_stub.route_setting import RouteSetting
 from tms_stub.schedule import READY_BEFORE_DEPARTURE_S, Schedule
+from tms_stub.stop_requests import Sighting, StopRequests
 
 ASK_AGAIN_MS = 1000
-LAST_CALL_BRAKING = 0.4
-LAST_CALL_NOTICE_S = 15.0
-"""The last call comes this long before a train would begin to brake at that rate."""
-TOO_LATE_TO_SKIP = 50.0
 WARNINGS = ("profiles_inconsistent", "routing_error", "unable_to_stop", "low_adhesion", "slip_or_slide")
 _MAY_CHANGE_THE_CALLS = orders.Reroute | orders.Retime | orders.AddStop | orders.WithholdProfile
 _OF_A_TRAIN = trackside.TrainLocated | trackside.MissionEnded
@@ -31,6 +29,7 @@ _OF_A_TRAIN = trackside.TrainLocated | trackside.MissionEnded
 @dataclass
 class _Train:
     schedule: Schedule
+    requests: StopRequests
     left_up_to: float = -math.inf
     """The running position of the last call that it has reported as left behind."""
     warnings: tuple[str, ...] = ()
@@ -41,7 +40,8 @@ class _Train:
 class TrafficManagement(Actor):
     """Takes any order of `rail_model.orders` as a payload.
 
-    Events: journey, order_refused, last_call, train_warning, route_kept and deadlock.
+    Events: journey, order_refused, last_call, request_withdrawn, adhesion_area, adhesion_area_lifted,
+    train_warning, route_kept and deadlock.
     """
 
     def __init__(self, network: Network, timetable: Timetable) -> None:
@@ -51,10 +51,12 @@ class TrafficManagement(Actor):
         self._timetable = timetable
         self._tracksides = [ato_ts_address(network.nid_c, area.id) for area in network.ato_areas]
         schedules = [Schedule.of(network, timetable, service) for service in timetable.services]
-        self._trains = {schedule.train: _Train(schedule) for schedule in schedules}
+        self._trains = {schedule.train: _Train(schedule, StopRequests(self, schedule)) for schedule in schedules}
         """Those that have not ended their journey."""
         self._routes = RouteSetting(self, SignallingPlan(network), schedules)
         self._areas = Areas()
+        self._survey, self._surveyed = AdhesionSurvey(network.extent, timetable.rules), Areas()
+        """Its areas are kept apart from the dispatcher's, who cannot lift them by name."""
         self._sessions: dict[str, set[int]] = {}
         self._renumbered: dict[str, str] = {}
         """By later running number, the one in the timetable."""
@@ -68,11 +70,11 @@ class TrafficManagement(Actor):
         if isinstance(payload, Packet):
             self.reject(sender, payload, "the TMS has no standard interface")
         elif isinstance(payload, orders.AnyOrder):
-            self._take(payload)
+            self._take(now_ms, payload)
         elif sender == RBC:
             self._hear_from_etcs(now_ms, payload)
         else:
-            self._hear_from_ato(sender, payload)
+            self._hear_from_ato(now_ms, sender, payload)
         self._set_deadline()
 
     def wake(self, now_ms: int) -> None:
@@ -93,6 +95,7 @@ class TrafficManagement(Actor):
         self._tell_ato(traffic.TimeZone(round(standard.total_seconds())))
         for train in self._trains.values():
             self._publish(train.schedule.journey)
+            train.requests.announce(train.schedule, train.left_up_to)
         self._routes.start()
 
     def _set_deadline(self) -> None:
@@ -107,7 +110,7 @@ class TrafficManagement(Actor):
         match message:
             case trackside.TrainLocated(number) if number in self._trains:
                 self._tell_ato(message)
-                self._follow(self._trains[number], message.position, message.speed, message.length)
+                self._follow(now_ms, self._trains[number], message.position, message.speed, message.length)
             case trackside.SectionDetected(section, occupied):
                 if gone := self._routes.detect(section, occupied):
                     self._end(gone)
@@ -116,23 +119,26 @@ class TrafficManagement(Actor):
                     self._ask_again_ms = now_ms + ASK_AGAIN_MS
                 train = self._trains.get(self._routes.hear(route, state) or "")
                 if train and train.reroute:
-                    self._take(train.reroute)
+                    self._take(now_ms, train.reroute)
             case trackside.CrossingDetected():
                 self._tell_ato(message)
             case trackside.MissionEnded(number) if number in self._trains and self._routes.has_arrived(number):
                 self._end(number)
 
-    def _hear_from_ato(self, sender: Address, message: object) -> None:
+    def _hear_from_ato(self, now_ms: int, sender: Address, message: object) -> None:
         match message:
             case traffic.SessionChanged(number, area, established):
                 self._tell_ato(message, but=sender)
                 areas = self._sessions.pop(number, set())
                 if areas := areas | {area} if established else areas - {area}:
                     self._sessions[number] = areas
+                if established and number in self._trains:
+                    self._trains[number].requests.train_calls_last = Extension.ON_REQUEST_STOPS in message.extensions
             case traffic.TrainStatus(number) if number in self._trains:
-                self._take_status(self._trains[number], message)
+                self._take_status(now_ms, self._trains[number], message)
+                self._apply_survey(self._survey.take_status(now_ms, message))
 
-    def _take_status(self, train: _Train, status: traffic.TrainStatus) -> None:
+    def _take_status(self, now_ms: int, train: _Train, status: traffic.TrainStatus) -> None:
         warnings = tuple(indicator for indicator in status.indicators if indicator in WARNINGS)
         for warning in warnings:
             if warning not in train.warnings:
@@ -141,34 +147,28 @@ class TrafficManagement(Actor):
         station, progress = status.last_call or ("", traffic.CallProgress.STOPPED)
         if progress is not traffic.CallProgress.STOPPED and (placed := train.schedule.placed(station)):
             train.left_up_to = max(train.left_up_to, placed.position)
+        self._change(train, train.requests.hear(train.schedule, status))
         if status.position is not None:
-            self._follow(train, status.position, status.speed, status.length)
+            self._follow(now_ms, train, status.position, status.speed, status.length)
 
-    def _follow(self, train: _Train, chainage: float, speed: float, length: float) -> None:
+    def _follow(self, now_ms: int, train: _Train, chainage: float, speed: float, length: float) -> None:
         self._routes.locate(train.schedule.train, chainage, length)
         front = train.schedule.itinerary.path.running(chainage)
-        last_call = speed**2 / (2 * LAST_CALL_BRAKING) + speed * LAST_CALL_NOTICE_S
-        for placed in train.schedule.undecided:
-            distance, station = placed.front_position(length) - front, placed.call.station
-            if distance > last_call:
-                break
-            # A train first heard of at the platform, as after a radio hole, is left to make its stop.
-            skips = distance > TOO_LATE_TO_SKIP
-            self.report("last_call", train=train.schedule.train, station=station, skipped=skips)
-            self._change(train, train.schedule.skip(station) if skips else train.schedule.confirm(station))
+        self._change(train, train.requests.follow(train.schedule, Sighting(now_ms, front, speed, length)))
 
     def _end(self, number: str) -> None:
         del self._trains[number]
         self._routes.end(number)
         self._tell_ato(traffic.JourneyEnded(number))
+        self._apply_survey(self._survey.forget(number))
 
     # Orders
 
-    def _take(self, order: orders.AnyOrder) -> None:
+    def _take(self, now_ms: int, order: orders.AnyOrder) -> None:
         try:
             orders.check_order(order, self._network, self._timetable)
             if isinstance(order, orders.TrainOrder):
-                self._take_train_order(order)
+                self._take_train_order(now_ms, order)
             else:
                 self._take_line_order(order)
         except (RefusalError, InconsistencyError) as refusal:
@@ -176,18 +176,33 @@ class TrafficManagement(Actor):
 
     def _take_line_order(self, order: orders.AnyOrder) -> None:
         match order:
-            case orders.AreaOrder():
-                self._tell_etcs(self._areas.impose(order))
-                self._tell_ato(for_ato(order))
-            case orders.Lift():
-                self._tell_etcs(self._areas.lift(order.id))
-                self._tell_ato(traffic.ConstraintLifted(order.id))
+            case orders.AreaOrder() | orders.Lift():
+                self._change_area(self._areas, order)
+            case orders.ReportWeather():
+                self._apply_survey(self._survey.take_weather(order))
             case orders.WithholdRoute():
                 self._routes.withhold(order.marker)
             case orders.PermitRoute():
                 self._routes.permit(order.marker)
 
-    def _take_train_order(self, order: orders.TrainOrder) -> None:
+    def _change_area(self, areas: Areas, order: orders.AreaOrder | orders.Lift) -> None:
+        if isinstance(order, orders.Lift):
+            self._tell_etcs(areas.lift(order.id))
+            self._tell_ato(traffic.ConstraintLifted(order.id))
+        else:
+            self._tell_etcs(areas.impose(order))
+            self._tell_ato(for_ato(order))
+
+    def _apply_survey(self, changes: Iterable[orders.SetAdhesion | orders.Lift]) -> None:
+        for order in changes:
+            if isinstance(order, orders.Lift):
+                self.report("adhesion_area_lifted", id=order.id)
+            else:
+                category = order.category.value
+                self.report("adhesion_area", id=order.id, start=order.start, end=order.end, category=category)
+            self._change_area(self._surveyed, order)
+
+    def _take_train_order(self, now_ms: int, order: orders.TrainOrder) -> None:
         if (train := self._trains.get(order.train)) is None:
             raise RefusalError(f"train {order.train} has ended its journey")
         match order:
@@ -205,6 +220,9 @@ class TrafficManagement(Actor):
                 if order.train not in self._sessions:
                     raise RefusalError(f"train {order.train} has no ATO session")
                 self._tell_ato(traffic.EndSession(order.train))
+            case orders.RequestStop():
+                self._require_ahead(train, train.schedule, order)
+                self._change(train, train.requests.request(now_ms, train.schedule, order.station))
             case orders.StopOrder():
                 self._take_stop_order(train, order)
 
@@ -214,25 +232,29 @@ class TrafficManagement(Actor):
         elif train.reroute and isinstance(order, _MAY_CHANGE_THE_CALLS):
             raise RefusalError(f"train {order.train} is still being rerouted at {train.reroute.station!r}")
         schedule = _changed(train.schedule, order)
-        placed = schedule.placed(order.station)
-        if placed and not isinstance(order, orders.Release) and self._has_left(train, placed):
-            raise RefusalError(f"train {order.train} has already left {order.station!r} behind")
+        if not isinstance(order, orders.Release):
+            self._require_ahead(train, schedule, order)
         if schedule.itinerary is train.schedule.itinerary or self._routes.reschedule(schedule):
+            if isinstance(order, orders.Hold | orders.SkipStop | orders.AddStop):
+                train.requests.overrule(order.station)
             self._change(train, schedule)
         elif isinstance(order, orders.Reroute):
             train.reroute = order
 
-    def _has_left(self, train: _Train, placed: PlacedCall) -> bool:
-        run = self._routes.runs[train.schedule.train]
-        beyond = run.front - placed.front_position(run.length)
-        return placed.position <= train.left_up_to or beyond > self._network.ato.stop_reached
+    def _require_ahead(self, train: _Train, schedule: Schedule, order: orders.StopOrder) -> None:
+        if placed := schedule.placed(order.station):
+            run = self._routes.runs[order.train]
+            beyond = run.front - placed.front_position(run.length)
+            if placed.position <= train.left_up_to or beyond > self._network.ato.stop_reached:
+                raise RefusalError(f"train {order.train} has already left {order.station!r} behind")
 
     # Messages
 
     def _change(self, train: _Train, schedule: Schedule) -> None:
         before, train.schedule = train.schedule, schedule
-        if schedule.journey != before.journey:
+        if schedule is not before and schedule.journey != before.journey:
             self._publish(schedule.journey)
+        train.requests.announce(schedule, train.left_up_to)
 
     def _publish(self, journey: traffic.Journey) -> None:
         self._tell_ato(journey)
@@ -256,8 +278,6 @@ def _changed(schedule: Schedule, order: orders.StopOrder) -> Schedule:
             return schedule.release(order.station)
         case orders.SkipStop():
             return schedule.skip(order.station)
-        case orders.RequestStop():
-            return schedule.confirm(order.station)
         case orders.AddStop():
             return schedule.add_stop(order.station, order.arrival, order.departure)
         case orders.Retime():

@@ -12,6 +12,7 @@ from rail_model.base import InconsistencyError
 from rail_model.itinerary import Itinerary, PlacedCall
 from rail_model.messages.traffic import CallKind, Journey, JourneyCall
 from rail_model.network import Network
+from rail_model.operation import Extension
 from rail_model.timetable import Action, Call, Service, Timetable
 from tms_stub.refusal import RefusalError
 
@@ -46,7 +47,8 @@ class Schedule:
         path = self.itinerary.path
         given = len(self._calls) if self.withheld_beyond is None else self._index(self.withheld_beyond) + 1
         calls = tuple(map(self._journey_call, range(given)))
-        return Journey(self.train, path.direction, path.track_ids, calls, self.later_numbers, given < len(self._calls))
+        goes_on, extensions = given < len(self._calls), self.timetable.rules.extensions
+        return Journey(self.train, path.direction, path.track_ids, calls, self.later_numbers, goes_on, extensions)
 
     @cached_property
     def undecided(self) -> list[PlacedCall]:
@@ -83,6 +85,9 @@ class Schedule:
         self._require_stop(station)
         return replace(self, confirmed=self.confirmed | {station})
 
+    def restore(self, station: str) -> Self:
+        return replace(self, skipped=self.skipped - {station}, confirmed=self.confirmed | {station})
+
     def add_stop(self, station: str, arrival: int | None, departure: int | None) -> Self:
         schedule = self._calling_at(station)
         index = schedule._index(station)
@@ -95,7 +100,7 @@ class Schedule:
             raise RefusalError(f"train {self.train} already stops at {station!r}")
         action = Action.STOP if call.action is Action.PASS else call.action
         schedule = schedule._retimed(index, call.revised(action=action, speed=None), arrival, departure, lost)
-        return replace(schedule, skipped=self.skipped - {station}, confirmed=self.confirmed | {station})
+        return schedule.restore(station)
 
     def retime(self, station: str, arrival: int | None, departure: int | None, min_dwell: float | None) -> Self:
         index = self._index(station)
@@ -226,6 +231,7 @@ class Schedule:
             summer_time=bool(self.timetable.local(arrival).dst()),
             speed=call.speed,
             manual_doors=call.doors == "manual",
+            on_request=Extension.ON_REQUEST_STOPS in self.timetable.rules.extensions and placed in self.undecided,
         )
 
 

@@ -29,6 +29,8 @@ class Call(NamedTuple):
     window_ms: int
     speed: float | None
     """At which to pass, if the journey profile came in packet 44 and gives one (our extension)."""
+    on_request: bool
+    """A stop that is not decided yet (our extension)."""
     summer_time: bool
     ends_journey: bool
     door_side: ss126.DoorSide
@@ -79,6 +81,7 @@ def _call(country: int, point: Value, after_ms: int) -> Call:
         arrival_ms=arrival_ms,
         window_ms=point["T_Arrival_Window"] * 1000,
         speed=V_TP.to_si_or_none(point["V_TP"]) if "V_TP" in point else None,
+        on_request=bool(point.get("Q_On_Request")),
         summer_time=bool(point["Q_Day_Light_Saving"]),
         ends_journey=point["Q_TP_Information"] == PointInformation.END_OF_JOURNEY,
         door_side=ss126.DoorSide(point.get("Q_Opening_Door_Side", 0)),

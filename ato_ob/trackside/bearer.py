@@ -4,8 +4,9 @@ from collections.abc import Callable
 
 from ato_ob.journey.profiles import Id
 from ato_ob.links import InvalidPacketError
-from protocol import Value, codec
+from protocol import Value
 from protocol.ato44 import Reassembler, split
+from protocol.ss126.extensions import SessionCodec
 from rail_model.actor import Address, Interface, Packet, ato_ts_address
 from rail_model.messages.relay import MESSAGE_BYTES, Relayed
 
@@ -19,21 +20,23 @@ class RadioBearer:
     interface = Interface.SS126
 
     def __init__(self, profile: str, send: Send) -> None:
-        self._codec = codec(Interface.SS126.value, profile=profile)
+        self._profile = profile
         self._send = send
-        self._called: dict[Address, Id] = {}
+        self._called: dict[Address, tuple[Id, SessionCodec]] = {}
+        """Each has its own codec, as only one of two may have agreed to an extension."""
 
     def transmit(self, trackside: Id, packet: Value) -> None:
         address = ato_ts_address(*trackside)
-        self._called[address] = trackside
-        self._send(address, Packet(Interface.SS126, self._codec.encode(packet)))
+        if address not in self._called:
+            self._called[address] = trackside, SessionCodec(self._profile)
+        self._send(address, Packet(Interface.SS126, self._called[address][1].encode(packet)))
 
     def read(self, sender: Address, packet: Packet) -> tuple[Id, Value]:
         """Unknown numbers and spare values raise PacketError (10.1.7.2 a and d)."""
-        value = self._codec.decode(packet.data)
         if sender not in self._called:
             raise InvalidPacketError(_NOT_CALLED)
-        return self._called[sender], value
+        trackside, packets = self._called[sender]
+        return trackside, packets.decode(packet.data)
 
 
 class Packet44Bearer:

@@ -9,6 +9,7 @@ from ato_ob.links import InvalidPacketError
 from ato_ob.trackside.channel import Channel, Stamp
 from protocol import Value, ss126
 from protocol.ss126 import PacketNumber, TerminationReason
+from protocol.ss126.extensions import as_version
 
 SYSTEM_VERSIONS: Final = {1: 1}
 """The highest minor version of each major one that is supported (7.9.3.1, 7.9.4.2.1)."""
@@ -57,15 +58,19 @@ TRANSITIONS: Final[dict[SessionState, dict[int, SessionState]]] = {
 
 
 class Session:
-    """`accepting` marks the session with the ATO-TS beyond a border, until the handover is complete."""
+    """`accepting` marks the session with the ATO-TS beyond a border, until the handover is complete.
 
-    def __init__(self, channel: Channel, report: Report, *, accepting: bool) -> None:
+    `offered` names the extensions that the train has.
+    """
+
+    def __init__(self, channel: Channel, report: Report, offered: frozenset[str], *, accepting: bool) -> None:
         self.channel = channel
         self.trackside = channel.trackside
         self.accepting = accepting
         self.state = NCE
         self.timeout_ms = HANDSHAKE_REPEAT_MS
         self._report = report
+        self._offered = offered
         self._reporting_ms = 0
         self._due_ms: dict[PacketNumber, int] = {}
         """By when each awaited packet must come."""
@@ -78,8 +83,10 @@ class Session:
         """Any transition but those to CST, which `terminate` makes."""
         self._enter(TRANSITIONS[self.state][cause], cause)
         if self.state is CSR:
-            versions = [{"M_ATO_Version": ss126.version_to_wire(*version)} for version in SYSTEM_VERSIONS.items()]
-            request = {"versions": versions, "Q_Handover": int(self.accepting)}
+            versions = [ss126.version_to_wire(*version) for version in SYSTEM_VERSIONS.items()]
+            if self._offered:
+                versions.append(as_version(self._offered))
+            request = {"versions": [{"M_ATO_Version": one} for one in versions], "Q_Handover": int(self.accepting)}
             self.channel.send(now_ms, PacketNumber.HANDSHAKE_REQUEST, request)
             self._due_ms[PacketNumber.HANDSHAKE_ACKNOWLEDGEMENT] = now_ms + HANDSHAKE_REPEAT_MS  # 10.1.3.4
 

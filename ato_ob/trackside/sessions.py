@@ -14,6 +14,7 @@ from ato_ob.trackside.requests import ProfileRequests
 from ato_ob.trackside.session import CSE, CSR, CST, NCE, SYSTEM_VERSIONS, Cause, Session
 from protocol import Value, ss126
 from protocol.ss126 import PacketNumber, RejectReason, TerminationReason
+from protocol.ss126.extensions import named_by
 
 REJECTED_PAUSE_MS = 10_000
 """Ours: how long an ATO-TS that has rejected the train is left alone."""
@@ -31,8 +32,18 @@ class Sessions:
     """Those of one train running number."""
 
     def __init__(
-        self, identity: Identity, home: Id, store: JourneyStore, progress: Progress, transmit: Transmit, report: Report
+        self,
+        identity: Identity,
+        home: Id,
+        store: JourneyStore,
+        progress: Progress,
+        transmit: Transmit,
+        report: Report,
+        offered: frozenset[str] = frozenset(),
     ) -> None:
+        self.extensions = frozenset[str]()
+        """Those of the `offered` that were agreed in the latest handshake."""
+        self._offered = offered
         self._identity = identity
         self._home = home
         self._store = store
@@ -147,7 +158,7 @@ class Sessions:
             return False
         if trackside not in self._channels:
             self._channels[trackside] = Channel(trackside, self._identity, self._transmit)
-        session = Session(self._channels[trackside], self._report, accepting=cause is Cause.BORDER_AHEAD)
+        session = Session(self._channels[trackside], self._report, self._offered, accepting=cause is Cause.BORDER_AHEAD)
         self._peers[trackside] = _Peer(session, ProfileRequests(session, self._store, self._report))
         session.change(now_ms, cause)
         return True
@@ -165,7 +176,9 @@ class Sessions:
             store.discard_leg(accepting)
 
     def _take_acknowledgement(self, now_ms: int, peer: _Peer, packet: Value) -> None:
-        if ss126.version_from_wire(packet["M_ATO_Version"])[0] in SYSTEM_VERSIONS:  # 7.9.3.3
+        agreed = named_by(version := packet["M_ATO_Version"])
+        if ss126.version_from_wire(version)[0] in SYSTEM_VERSIONS or (agreed and agreed <= self._offered):  # 7.9.3.3
+            self.extensions = agreed
             peer.session.take_handshake(now_ms, packet)
             peer.requests = ProfileRequests(peer.session, self._store, self._report)
             self._dismissed = False

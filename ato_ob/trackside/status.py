@@ -22,6 +22,9 @@ class Gist(NamedTuple):
     indicators: int
     length: float
     last_point: tuple[Id, PassStopDepart] | None
+    stop_request: int = 0
+    adhesion: int = 0
+    """Both are codes of our extensions."""
 
 
 def gist_of(now_ms: int, state: AtoState, operational: bool, etcs: Etcs, vehicle: Vehicle, mission: Mission) -> Gist:
@@ -46,6 +49,8 @@ def status_report(now_ms: int, gist: Gist, etcs: Etcs, mission: Mission) -> Valu
     return {
         "M_ATO_State": gist.state,
         "Q_STR_Indicators": gist.indicators,
+        "Q_Stop_Request": gist.stop_request,
+        "Q_Measured_Adhesion": gist.adhesion,
         "V_TRAIN_ATO": v.V_TRAIN_ATO.from_si(etcs.speed, clamp=True),
         "L_TRAIN": v.L_TRAIN.from_si(gist.length),
         "DRIVER_ID": etcs.driver_id,

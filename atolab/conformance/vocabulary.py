@@ -9,6 +9,7 @@ from typing import NamedTuple, TypeAlias
 from atolab.documents import suggestion
 from protocol import Codec, Value, codec, etcs, ss126, ss130, ss139
 from protocol.declare import Node, Opaque, PaddedText, Text, Variable
+from protocol.ss126.extensions import SessionCodec
 
 Schema: TypeAlias = dict[str, "Variable | Schema | None"]
 """By key: a packet's variable, a nested value or list, or None for text and for facts in SI units."""
@@ -46,9 +47,12 @@ EVENTS: Mapping[str, Schema] = {
     "train/journey-end": _facts(*_MOTION),
     "train/doors": _facts("state", "side"),
     "train/driver": _facts("input"),
+    "train/display": _facts("shows", "stop"),
+    "platform/display": _facts("train", "station", "shows"),
     "wayside/section": _facts("section", "occupied"),
     "wayside/points": _facts("points", "position"),
-    "scenario/action": _facts("index", "action", "station"),
+    "wayside/crossing": _facts("crossing", "state"),
+    "scenario/action": _facts("index", "action", "station", "passenger", "category"),
     "scenario/interference": _facts("index", "packet"),
 }
 """The simulated world's own record. What an agent says of itself is left out on purpose."""
@@ -75,7 +79,8 @@ def slug(words: str) -> str:
 
 
 def codec_for(kind: str, profile: str) -> Codec:
-    return codec(kind, profile=profile if kind == "ss126" else None)
+    """For the packets of one record, in their order: an extension's bits are legal once a handshake has agreed it."""
+    return SessionCodec(profile) if kind == "ss126" else codec(kind)
 
 
 def name_of(kind: str, value: Value) -> str:
@@ -118,7 +123,8 @@ def _declaration(name: str) -> list[Node]:
     if name == TELEGRAM:
         return [codec("etcs-telegram", version="3.0").layout]
     kind, number = next(key for key, known in _names().items() if known == name)
-    packets = codec_for(kind, "b1").layout.children
+    profiles = ("b1", "b1-extended") if kind == "ss126" else (None,)
+    packets = (packet for profile in profiles for packet in codec(kind, profile=profile).layout.children)
     return [packet for packet in packets if getattr(packet, "number", None) == number]
 
 

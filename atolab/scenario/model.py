@@ -37,6 +37,8 @@ class TrainSetup(Model):
     """How long before its departure the train appears at its first platform and powers up."""
     position_known: bool = True
     """Whether ETCS remembers where it is. If not, the mission starts in SR."""
+    ato_on: bool = True
+    """Whether the ATO-OB is energised with the train. If not, it waits for `switch-ato`."""
     errors: ModelErrors = ModelErrors()
 
 
@@ -130,6 +132,12 @@ class Scenario(Model):
         return self
 
     @model_validator(mode="after")
+    def _bearer_carries_the_extensions(self) -> Self:
+        if self.timetable.rules.extensions and self.radio.bearer != "direct":
+            raise InconsistencyError("packet 44 does not carry them", "timetable", "rules", "extensions")
+        return self
+
+    @model_validator(mode="after")
     def _trains_fit_the_network(self) -> Self:
         for index, (number, itinerary) in enumerate(self.itineraries.items()):
             length, path = self.train(number).length, itinerary.path
@@ -150,8 +158,9 @@ class Scenario(Model):
                 if isinstance(event.do, AnyOrder):
                     check_order(event.do, network, self.timetable)
                 elif isinstance(event.do, SetCrossing):
-                    crossings = [crossing.id for crossing in network.level_crossings]
-                    _require_among(event.do.crossing, crossings, "level crossing", "crossing")
+                    _require_among(event.do.crossing, network.crossing_by_id, "level crossing", "crossing")
+                    if network.crossing_by_id[event.do.crossing].passive:
+                        raise InconsistencyError("a passive crossing is never protected", "crossing")
                 elif number := getattr(event.do, "train", None):
                     _require_among(number, self.setups, "train", "train")
         return self

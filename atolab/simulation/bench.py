@@ -19,6 +19,7 @@ from etcs_stub.trackside import Trackside, program_balises
 from rail_model.actor import Actor, Address, Event, Interface, Packet, TrainAddresses
 from tms_stub import TrafficManagement
 from train_sim import Ground, Vehicle, Wayside
+from train_sim.platforms import PlatformDisplays
 
 TRACKSIDE_LEAD_MS = 1000
 """The trackside starts this long before the first train."""
@@ -44,6 +45,7 @@ class Bench:
         self._judge = Judge(scenario, self._start_ms)
         ground = Ground(network, program_balises(network))
         self.place(Wayside(ground))
+        self.place(PlatformDisplays())
         self.place(Trackside(network))
         for area in network.ato_areas:
             self.place(AtoTrackside(network, area, profile=scenario.radio.profile, bearer=scenario.radio.bearer))
@@ -111,6 +113,7 @@ class Bench:
             power_up_ms=self._power_up_ms(setup),
             deviation=setup.errors.draw(Random(f"{scenario.seed}/{setup.number}")),
             style=setup.driver,
+            ato_on=setup.ato_on,
         )
         stored = vehicle.stored_position() if setup.position_known else None
         start = vehicle.footprint.chainage

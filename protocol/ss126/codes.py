@@ -31,6 +31,8 @@ class PacketNumber(IntEnum):
 
 
 SENT_BY_TRAIN = frozenset({0, 3, 5, 6, 8, 11})
+EXTENDED = "-extended"
+"""The suffix of the profiles that have our own extensions."""
 
 
 class RejectReason(IntEnum):
@@ -192,6 +194,14 @@ class Indicator(IntEnum):
     MOVING = 1 << 5
     UNABLE_TO_STOP = 1 << 6
     SLIP_OR_SLIDE = 1 << 7
+
+
+class StopRequest(IntEnum):
+    """Q_Stop_Request, of our own extension."""
+
+    NONE = 0
+    SHALL_STOP = 1
+    CAN_PASS = 2
 
 
 class PassStopDepart(IntEnum):

@@ -5,11 +5,14 @@ the places marked D1 to D7, where that implementation probably departs from the 
 
 One value serves both profiles: write what `b1` needs. Where `ktcs` sends a field that has no meaning in the case at
 hand, it sends 0 unless the value has the key, and each profile ignores keys that it does not send.
+
+Each has an `-extended` twin, in which our own extensions take some of the spare bits. With those at 0 it is the same.
 """
 
 from protocol.common import DRIVER_ID
 from protocol.declare import (
     Condition,
+    Constant,
     Length,
     Node,
     OneOf,
@@ -25,6 +28,7 @@ from protocol.declare import (
 )
 from protocol.ss126 import variables as v
 from protocol.ss126.codes import (
+    EXTENDED,
     SENT_BY_TRAIN,
     ConstraintType,
     ContactDirection,
@@ -42,6 +46,14 @@ from protocol.ss126.codes import (
 _HAS_START = among(this.Q_Range, Range.STARTS, Range.STARTS_AND_ENDS)
 _HAS_END = among(this.Q_Range, Range.ENDS, Range.STARTS_AND_ENDS)
 _EVIDENCE = {"b1": "provisional: one implementation, corrected by inference", "ktcs": "one implementation"}
+_EXTENDED_PACKETS = (PacketNumber.JOURNEY_PROFILE, PacketNumber.STATUS_REPORT)
+_EXTENDED_INFORMATION = (v.Q_On_Request, v.Q_TP_Information.but(bits=1))
+_EXTENDED_INDICATORS = (
+    Constant(v.STILL_SPARE, 0),
+    v.Q_Measured_Adhesion,
+    v.Q_Stop_Request,
+    v.Q_STR_Indicators.but(bits=8),
+)
 
 
 def _meaningful(ktcs: bool, condition: Condition, *variables: Variable) -> When:
@@ -60,11 +72,12 @@ def _profile(changes: str, *members: Node) -> tuple[Node, ...]:
 
 
 # fmt: off
-def _journey_profile(ktcs: bool) -> tuple[Node, ...]:
+def _journey_profile(ktcs: bool, extended: bool) -> tuple[Node, ...]:
     timing_points = Repeat(
         "timing_points", v.N_ITER,
         v.NID_TP, v.T_Latest_Arrival_Date, v.T_Latest_Arrival_Seconds, v.T_Arrival_Window,
-        v.Q_TP_Alignment, v.Q_Stop_Skip_Pass, v.Q_TP_Information, v.Q_Day_Light_Saving,
+        v.Q_TP_Alignment, v.Q_Stop_Skip_Pass,
+        *(_EXTENDED_INFORMATION if extended else [v.Q_TP_Information]), v.Q_Day_Light_Saving,
         When(
             this.Q_Stop_Skip_Pass == StopSkipPass.STOP,
             v.Q_Opening_Door_Side, v.Q_Centralised_Opening, v.Q_Relaxed_Coupler,
@@ -136,7 +149,7 @@ VALID_SEGMENT = (
 )
 
 
-def _bodies(ktcs: bool) -> dict[PacketNumber, tuple[Node, ...]]:
+def _bodies(ktcs: bool, extended: bool) -> dict[PacketNumber, tuple[Node, ...]]:
     return {
         PacketNumber.HANDSHAKE_REQUEST: (
             Repeat("versions", v.N_ITER, v.M_ATO_Version),
@@ -152,7 +165,7 @@ def _bodies(ktcs: bool) -> dict[PacketNumber, tuple[Node, ...]]:
             ),
         ),
         PacketNumber.JOURNEY_PROFILE_REQUEST: (v.NID_C, v.NID_SP),
-        PacketNumber.JOURNEY_PROFILE: _journey_profile(ktcs),
+        PacketNumber.JOURNEY_PROFILE: _journey_profile(ktcs, extended),
         PacketNumber.JOURNEY_PROFILE_ACKNOWLEDGEMENT: (
             v.T_JP_Reference_Timestamp_Date, v.T_JP_Reference_Timestamp_Seconds, v.N_JP_Reference_Packet_Counter,
         ),
@@ -164,7 +177,7 @@ def _bodies(ktcs: bool) -> dict[PacketNumber, tuple[Node, ...]]:
             ),
         ),
         PacketNumber.STATUS_REPORT: (
-            v.M_ATO_State, v.Q_STR_Indicators, v.V_TRAIN_ATO,
+            v.M_ATO_State, *(_EXTENDED_INDICATORS if extended else [v.Q_STR_Indicators]), v.V_TRAIN_ATO,
             v.L_TRAIN.but(bits=16 if ktcs else 12),  # D6
             DRIVER_ID,
             "position" / Record(v.NID_C, v.NID_SP, v.D_Sending_Position),
@@ -185,7 +198,8 @@ def _bodies(ktcs: bool) -> dict[PacketNumber, tuple[Node, ...]]:
 
 def layout(kind: str, version: str | None, profile: str) -> OneOf:
     """The declaration of kind `ss126`."""
-    ktcs = profile == "ktcs"
+    base = profile.removesuffix(EXTENDED)
+    ktcs, extended = base == "ktcs", base != profile
 
     def packet(number: PacketNumber, body: tuple[Node, ...]) -> Packet:
         title = number.name.replace("_", " ").title()
@@ -195,9 +209,10 @@ def layout(kind: str, version: str | None, profile: str) -> OneOf:
             *(v.NID_OPERATIONAL, v.NID_ENGINE, v.T_Timestamp_Date, v.T_Timestamp_Seconds, v.N_Packet_Counter),
         )
         sender = "ATO-OB" if number in SENT_BY_TRAIN else "ATO-TS"
-        return Packet(number, title, *header, *body, sender=sender, source="SUBSET-126", evidence=_EVIDENCE[profile])
+        evidence = f"our own bits in {base}" if extended and number in _EXTENDED_PACKETS else _EVIDENCE[base]
+        return Packet(number, title, *header, *body, sender=sender, source="SUBSET-126", evidence=evidence)
 
-    packets = [packet(number, body) for number, body in _bodies(ktcs).items()]
+    packets = [packet(number, body) for number, body in _bodies(ktcs, extended).items()]
     return OneOf(v.NID_PACKET_ATO, packets, refusal="is no packet of SUBSET-126")
 
 

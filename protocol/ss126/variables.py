@@ -12,6 +12,7 @@ from protocol.ss126.conversions import LARGEST_RADII_M, TOLERANCES_M, date_text
 _TWO = "two sources"
 _ONE = "one implementation"
 _INFERRED = "inferred"
+_OURS = "our own"
 _UNDEFINED = {codes.UNDEFINED_ID: "undefined"}
 
 
@@ -207,3 +208,20 @@ Q_Pass_Stop_Depart = Variable(
 )
 Q_Accurate_Stopping = Variable("Q_Accurate_Stopping", 2, "How it stopped", codes=codes.StopAccuracy, evidence=_INFERRED)
 T_Arrival_Date, T_Arrival_Seconds = _time("T_Arrival", "Estimated arrival")
+
+# Our own extensions, in the spare bits of Q_TP_Information and Q_STR_Indicators
+Q_On_Request = _flag("Q_On_Request", "The stop is made on request, and is not decided yet").but(
+    default=0, evidence=_OURS
+)
+Q_Stop_Request = Variable(
+    "Q_Stop_Request", 2, "Of the next stop, if that is on request", codes=codes.StopRequest, default=0, evidence=_OURS
+)
+Q_Measured_Adhesion = Variable(
+    "Q_Measured_Adhesion",
+    3,
+    "Adhesion under the front",
+    codes={0: "unknown", **{raw + 1: name for raw, name in Q_Adhesion_Category.codes.items()}},
+    default=0,
+    evidence=_OURS,
+)
+STILL_SPARE = Variable("spare", 3, "Bits of Q_STR_Indicators that no extension uses", evidence=_OURS)

@@ -13,9 +13,13 @@ class PacketNumber(IntEnum):
     COMMAND = 31
     FAST_STATUS = 32
     SLOW_STATUS = 33
+    # Ours, for the extensions
+    ADHESION = 240
+    STOP_BUTTON = 241
+    PASSENGER_INFORMATION = 242
 
 
-CYCLE_S = {31: 0.05, 32: 0.05, 33: 0.5}
+CYCLE_S = {31: 0.05, 32: 0.05, 33: 0.5, 240: 0.5, 241: 0.5, 242: 0.5}
 
 FULL_EFFORT = 16384
 """M_ATO_RTBRq and M_RST_TBsetVal at 100 % traction; its negative is 100 % brake."""
@@ -105,3 +109,13 @@ class DirectionController(IntEnum):
     FORWARD = 1
     BACKWARD = 2
     UNKNOWN = 3
+
+
+class PassengerInformation(IntEnum):
+    """M_ATO_PIS, of our own extension: what passengers are told of the next stop."""
+
+    BLANK = 0
+    NEXT_STOP = 1
+    ON_REQUEST = 2
+    LAST_CALL = 3
+    WILL_STOP = 4

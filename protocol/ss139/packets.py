@@ -1,6 +1,9 @@
-"""Packets 31 to 33 of SUBSET-139 v1.0.0, in the on-board envelope. Provisional throughout."""
+"""Packets 31 to 33 of SUBSET-139 v1.0.0, in the on-board envelope. Provisional throughout.
 
-from protocol.declare import Bitset, Node, OneOf, Packet, Spare
+Packets 240 to 242 are our own, and are sent only in a train that is fitted with their extension.
+"""
+
+from protocol.declare import Bitset, Node, OneOf, Packet, Spare, Text
 from protocol.envelope import NID_PACKET, enveloped
 from protocol.ss139 import variables as v
 from protocol.ss139.codes import PacketNumber
@@ -15,6 +18,10 @@ def _packet(number: PacketNumber, title: str, *user_data: Node) -> Packet:
         source=f"OCORA-TWS04-012, citing SUBSET-139 7.4.{number - 30}",
         evidence="provisional: offsets cited; units, codes, header and CRC ours",
     )
+
+
+def _ours(number: PacketNumber, title: str, sender: str, *user_data: Node) -> Packet:
+    return enveloped(number, title, *user_data, sender=sender, source="FP6 D3.1 (the idea)", evidence="our own")
 
 
 # fmt: off
@@ -36,6 +43,12 @@ PACKETS = (
         v.Q_RST_BrPos, v.M_RST_LastRel, v.M_RST_FirstBr, v.M_RST_LastPossBr, v.M_RST_MinChang,
         Bitset("M_RST_21", v.M_RST_DirContr, Spare(2), v.Q_RST_Cab1, v.Q_RST_Cab2, Spare(2)),
         v.M_RST_BrForceHB,
+    ),
+    _ours(PacketNumber.ADHESION, "Adhesion", "train", v.M_RST_Adhesion),
+    _ours(PacketNumber.STOP_BUTTON, "Stop button", "train", v.N_RST_StopReq),
+    _ours(
+        PacketNumber.PASSENGER_INFORMATION, "Passenger information", "ATO-OB",
+        v.M_ATO_PIS, Text(v.L_ATO_StopName, v.X_ATO_StopName),
     ),
 )
 # fmt: on

@@ -9,6 +9,7 @@ from enum import IntEnum
 from protocol.common import AtoState, flags_text
 from protocol.declare import Variable
 from protocol.declare.wording import Printed
+from protocol.ss126.variables import Q_Measured_Adhesion
 from protocol.ss139.codes import (
     FULL_EFFORT,
     INVALID_EFFORT,
@@ -19,6 +20,7 @@ from protocol.ss139.codes import (
     DoorStatus,
     DriveStatus,
     Lever,
+    PassengerInformation,
     Request,
     SlipSlide,
 )
@@ -106,3 +108,10 @@ M_RST_DirContr = Variable("M_RST_DirContr", 2, "Direction controller", codes=Dir
 Q_RST_Cab1 = _flag("Q_RST_Cab1", "Cab 1 is active (our name for bit 4 of M_RST_21)", bits=1)
 Q_RST_Cab2 = _flag("Q_RST_Cab2", "Cab 2 is active (our name for bit 5 of M_RST_21)", bits=1)
 M_RST_BrForceHB = _force("M_RST_BrForceHB", "Holding brake force")
+
+# Packets 240 to 242, which are ours
+M_RST_Adhesion = Variable("M_RST_Adhesion", 8, "Adhesion under the front", codes=Q_Measured_Adhesion.codes)
+N_RST_StopReq = Variable("N_RST_StopReq", 8, "How often a stop button has been pressed since power-up, modulo 256")
+M_ATO_PIS = Variable("M_ATO_PIS", 8, "What passengers are told of the next stop", codes=PassengerInformation)
+L_ATO_StopName = Variable("L_ATO_StopName", 8, "Length of the stop's name")
+X_ATO_StopName = Variable("X_ATO_StopName", 8, "Name of the stop, as in the segment profile")

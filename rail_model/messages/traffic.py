@@ -8,6 +8,7 @@ from enum import StrEnum
 
 from rail_model.forces import Adhesion
 from rail_model.infrastructure import Alignment, Direction
+from rail_model.operation import Extension
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,6 +45,8 @@ class JourneyCall:
     speed: float | None = None
     """At which to pass."""
     manual_doors: bool = False
+    on_request: bool = False
+    """Not decided yet. It is set only where the trackside has that extension."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,6 +61,8 @@ class Journey:
     """Running numbers under which the train is served too."""
     goes_on: bool = False
     """The last of these calls is not the end of the journey, but the rest is withheld."""
+    extensions: tuple[Extension, ...] = ()
+    """Those that the ATO-TS accepts if the train offers them."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -111,6 +116,8 @@ class SessionChanged:
     train: str
     trackside: int
     established: bool
+    extensions: tuple[Extension, ...] = ()
+    """Those that are agreed."""
 
 
 class CallProgress(StrEnum):
@@ -119,6 +126,13 @@ class CallProgress(StrEnum):
     PASSED = "passed"
     STOPPED = "stopped"
     DEPARTED = "departed"
+
+
+class StopRequest(StrEnum):
+    """In the order of Q_Stop_Request, from 1."""
+
+    SHALL_STOP = "shall-stop"
+    CAN_PASS = "can-pass"
 
 
 @dataclass(frozen=True, slots=True)
@@ -138,3 +152,9 @@ class TrainStatus:
     """Stations with the expected arrival."""
     indicators: tuple[str, ...] = ()
     """Those that are set, such as routing_error and low_adhesion."""
+    has_latest_journey: bool = True
+    """The train has acknowledged every change of its journey."""
+    stop_request: tuple[str, StopRequest] | None = None
+    """What it says of its next stop, by our extension."""
+    adhesion: Adhesion | None = None
+    """What it measures, by our extension."""

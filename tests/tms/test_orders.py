@@ -120,8 +120,8 @@ def test_an_on_request_stop_is_a_stop_until_its_last_call(railway):
     railway.run(until=lambda: railway.calls()["H0"]["kind"] != "stop")
     assert SPEED**2 / (2 * 0.5) + 10 * SPEED < 3555 - railway.trains["1"].front < 1500
     assert railway.calls()["H0"]["kind"] == "skip"
-    railway.order(orders.RequestStop(train="1", station="H0"))
-    assert refusal(railway) == "the last call for train 1 at 'H0' is over"
+    run_to(railway, 2700).order(orders.RequestStop(train="1", station="H0"))
+    assert refusal(railway) == "train 1 is 850 m before 'H0', and a request needs 906 m"
     assert "H0" not in railway.run().trains["1"].stops
 
 
@@ -258,7 +258,7 @@ def test_a_refused_order_gives_its_cause_and_sends_nothing(railway, order, cause
 @pytest.mark.parametrize("kind", [kind for kind in get_args(orders.AnyOrder) if issubclass(kind, orders.TrainOrder)])
 def test_no_order_reaches_a_train_that_has_arrived(kind):
     railway = Railway(single_track(loops=1), timetable(service(1, 0, 2, 0))).run()
-    details = {"train": "1", "station": "S1", "platform": "2", "min_dwell": 20}
+    details = {"train": "1", "station": "S1", "platform": "2", "min_dwell": 20, "number": "9"}
     railway.order(kind(**{key: value for key, value in details.items() if key in kind.model_fields}))
     assert refusal(railway) == "train 1 has ended its journey"
 

@@ -3,32 +3,14 @@
 import pytest
 
 from atolab.simulation.bench import Bench
-from rail_model.actor import Actor
-from rail_model.messages.driver import EnterData
+from atolab.trace import PacketRecord, read_trace
+from protocol import decode
 from tests.samples import shuttle
-from tests.tms.lines import EIGHT
 
 
-class Keypad(Actor):
-    """Enters a running number at train 12's desk."""
-
-    def __init__(self, time_ms, number):
-        super().__init__("keypad")
-        self.deadline_ms, self.number = time_ms, number
-
-    def receive(self, now_ms, sender, payload):
-        raise AssertionError(payload)
-
-    def wake(self, now_ms):
-        self.deadline_ms = None
-        self.send("etcs-ob/12", EnterData("D12", self.number))
-
-
-def run(scenario, *actors):
+def run(scenario):
     bench, events = Bench(scenario), []
     bench.observers.append(events.append)
-    for actor in actors:
-        bench.place(actor)
     return bench.run(), events
 
 
@@ -40,13 +22,9 @@ def once_engaged(*actions, after=10):
     return [{"when": {"train": "12", "ato_state": "EG"}, "after": after, "do": action} for action in actions]
 
 
-def start_ms(scenario):
-    return scenario.timetable.utc_ms(scenario.timetable.services[0].first_departure or EIGHT)
-
-
 def test_a_renumbered_train_is_served_to_the_end_of_its_journey():
-    scenario = shuttle(events=once_engaged({"action": "renumber", "train": "12", "number": "14"}))
-    outcome, events = run(scenario, Keypad(start_ms(scenario) + 25_000, "14"))
+    actions = ({"action": action, "train": "12", "number": "14"} for action in ("renumber", "enter-number"))
+    outcome, events = run(shuttle(events=once_engaged(*actions, after=25)))
     assert outcome.failures == ()
     assert len(details(events, "session_opened")) == 2
     reached = [point["name"] for point in details(events, "timing_point") if point["status"] == "reached"]
@@ -67,3 +45,15 @@ def test_the_ato_drives_no_farther_than_its_profile(is_permitted_again):
     reached = [point for point in details(records, "timing_point") if point["status"] == "reached"]
     assert details(records, "order_refused") == details(records, "bad_packet") == []
     assert len(reached) == (3 if is_permitted_again else 2)
+
+
+def test_manual_doors_are_only_released(tmp_path):
+    timetable = shuttle().timetable
+    (service,) = timetable.services
+    manual = service.revised(calls=tuple(call.revised(doors="manual") for call in service.calls))
+    outcome = Bench(shuttle(timetable=timetable.revised(services=(manual,)))).run(tmp_path / "trace.jsonl.gz")
+    assert outcome.failures == ()
+    sent = (r.data for r in read_trace(tmp_path) if isinstance(r, PacketRecord) and r.receiver == "train/12")
+    commands = [decode("ss139", data) for data in sent]
+    used = {key[len("M_ATO_DoorL") :] for command in commands for key in command if "Door" in key and command[key]}
+    assert used == {"rel"}
