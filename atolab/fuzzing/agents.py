@@ -4,7 +4,7 @@ If all the inputs are invalid, a twin goes through the same steps without them, 
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import zip_longest
 from pathlib import Path
@@ -87,14 +87,15 @@ class Agents:
         subject = f"{role_of(moment.agent)} on {moment.interface}"
         try:
             outputs = self._play(moment, anchor, inputs)
+            are_invalid = not _only_carries(moment) and all(traffic.objection(anchor, given) for given in inputs)
+            twin = self._play(moment, anchor, _stand_ins(moment, traffic, anchor, inputs)) if are_invalid else None
         except (Exception, OutOfTime) as error:
             return symptom_of(error, subject)
         if fault := self._undecodable(outputs):
             return Symptom(Failure.DISAGREEMENT, subject, f"it sends a packet that does not decode: {fault}")
-        if not all(traffic.objection(anchor, given) for given in inputs):
+        if twin is None:
             return None
-        expected = self._play(moment, anchor, list(_stand_ins(moment, traffic, anchor, inputs)))
-        for found, due in zip_longest(_deeds(outputs), _deeds(expected)):
+        for found, due in zip_longest(_deeds(outputs), _deeds(twin)):
             if found != due:
                 why = traffic.objection(anchor, inputs[0])
                 detail = f"the input is not valid ({why}), yet {_worded(found)}; without it, {_worded(due)}"
@@ -113,7 +114,7 @@ class Agents:
             raise InputError(f"in this run, {moment.agent} takes no packet number {moment.nth} on {moment.interface}")
         return traffic, list(traffic.packets)[moment.nth]
 
-    def _play(self, moment: Moment, anchor: int, inputs: Sequence[Input]) -> list[Output]:
+    def _play(self, moment: Moment, anchor: int, inputs: Iterable[Input]) -> list[Output]:
         history = self._histories[moment.agent]
         actor, steps = history.before(anchor), history.steps[anchor : anchor + moment.steps]
         _, sender, envelope = steps[0]
@@ -127,13 +128,18 @@ class Agents:
 
     def _undecodable(self, outputs: Sequence[Output]) -> PacketError | None:
         for _, _, payload in outputs:
-            # ATO data in packet 44 is passed on unread, so the sender need not be its author.
+            # Whoever sends the data in packet 44 may only be its carrier.
             if isinstance(payload, Packet) and payload.interface is not Interface.ATO44:
                 try:
                     self._grammars[payload.interface].codec.decode(payload.data)
                 except PacketError as error:
                     return error
         return None
+
+
+def _only_carries(moment: Moment) -> bool:
+    """ETCS passes the data in packet 44 on without reading it."""
+    return moment.interface is Interface.ATO44 and role_of(moment.agent) in ("etcs-ob", "rbc")
 
 
 def _stand_ins(moment: Moment, traffic: Traffic, anchor: int, inputs: Sequence[Input]) -> Iterator[Input]:

@@ -50,7 +50,7 @@ def run_guided(campaign: Campaign[Layout], layouts: Sequence[Layout], seed: int,
         flags = [f"-{option}={value}" for option, value in options.items()]
         try:
             child = subprocess.run(
-                [sys.executable, "-m", __name__, str(folder / "corpus"), *flags],
+                [sys.executable, "-P", "-m", __name__, str(folder / "corpus"), *flags],
                 capture_output=True,
                 text=True,
                 errors="replace",

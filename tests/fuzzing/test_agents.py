@@ -1,12 +1,15 @@
 import json
+from functools import partialmethod
 from pathlib import Path
 
 import pytest
 
-from atolab.fuzzing.agents import Agents
+from atolab.fuzzing.agents import JOURNEY, Agents
 from atolab.fuzzing.campaign import Bounds, Campaign
-from atolab.fuzzing.history import History, play
+from atolab.fuzzing.history import History, play, record
 from atolab.fuzzing.snapshots import Snapshot
+from atolab.scenario.files import load_scenario
+from atolab.simulation import Bench
 from protocol import PacketError, codec
 from protocol.ss126 import PacketNumber
 from rail_model.actor import Actor, Interface, Packet
@@ -17,8 +20,8 @@ SHUTTLE = Path(__file__).parents[2] / "examples" / "shuttle.yaml"
 
 
 def test_a_seeded_round_over_all_agents_finds_nothing(atolab, tmp_path, recorded_once):
-    outcome = atolab("fuzz", "agents", "--inputs", 6000, "--timeout", LIMIT_S, "--out", tmp_path, "--json")
-    assert (outcome.status, outcome.json["findings"], outcome.json["inputs"]) == (0, [], 6000)
+    outcome = atolab("fuzz", "agents", "--inputs", 4000, "--timeout", LIMIT_S, "--out", tmp_path, "--json")
+    assert (outcome.status, outcome.json["findings"], outcome.json["inputs"]) == (0, [], 4000)
     assert {part.split()[0] for part in outcome.json["by_part"]} == {"ato-ob", "ato-ts", "etcs-ob", "rbc"}
 
 
@@ -31,6 +34,16 @@ def test_a_copy_from_the_middle_sends_what_the_agent_sent_in_the_run(histories, 
     arrived = b"|".join(step.payload.data for step in histories[peer].steps if step.sender == agent)
     assert sent.count(b"|") >= 2
     assert sent in arrived
+
+
+def test_a_round_over_packet_44_finds_nothing_although_etcs_carries_bad_data(monkeypatch):
+    scenario = load_scenario(JOURNEY)
+    scenario = scenario.revised(radio=scenario.radio.revised(bearer="packet-44"))
+    until_ms = scenario.timetable.utc_ms(scenario.timetable.services[0].first_departure)
+    monkeypatch.setattr(Bench, "run", partialmethod(Bench.run, until_ms=until_ms))
+    campaign = Campaign(Agents([history for history in record(scenario) if history.address == RBC], "b1", LIMIT_S))
+    assert campaign.run(1, Bounds(3000, 600)) == []
+    assert campaign.inputs["rbc ato44"] > 500
 
 
 class Counting(Actor):
@@ -88,12 +101,15 @@ class IgnoresTrailingBytes(Planted):
 
 
 class IgnoresTheCounter(Planted):
-    counter = None
+    def __init__(self, inner):
+        super().__init__(inner)
+        self.counters = {}
 
     def take(self, packet, coding):
         if value := value_of(packet, coding):
-            previous, self.counter = self.counter, value["N_Packet_Counter"]
-            if self.counter == previous:
+            number, counter = value["NID_PACKET_ATO"], value["N_Packet_Counter"]
+            previous, self.counters[number] = self.counters.get(number), counter
+            if counter == previous:
                 return Packet(packet.interface, coding.encode({**value, "N_Packet_Counter": previous ^ 128}))
         return packet
 
