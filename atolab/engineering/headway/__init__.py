@@ -1,0 +1,1 @@
+"""The minimum headway of block layouts, by blocking times."""
