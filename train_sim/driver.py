@@ -127,6 +127,7 @@ class Driver:
         network, distance = self._footprint.path.network, self._duty.distance_to_stop
         furthest_back = network.national_values.d_nvroll
         allowed = furthest_back is None or distance >= SET_BACK_MARGIN - furthest_back
+        allowed &= distance < (self.display.authority_distance or 0.0)
         untouched = self._tcms.doors.closed and not self._doors_done and not self._duty.is_first
         if allowed and untouched and abs(distance) <= max(AT_STOP, network.ato.stop_reached):
             self._jog = Jog(self._tcms, near_enough=min(network.ato.stop_tolerance, CLOSE_ENOUGH) / 2)

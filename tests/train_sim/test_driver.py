@@ -182,6 +182,13 @@ def test_the_driver_sets_back_no_further_than_etcs_allows(error, direction):
         assert (cab.tcms.desk.direction, cab.tcms.doors.closed) == (direction, True)
 
 
+def test_the_driver_does_not_draw_up_beyond_the_authority():
+    cab = Cab()
+    cab.duty.advance()
+    cab.footprint.front = cab.duty.stop - 8
+    assert cab.show(5, "FS", stop_accuracy=StopAccuracy.SHORT, authority_distance=6.0) == 0
+
+
 @pytest.mark.parametrize("distance", [0.6, 15, -0.6, -6])
 @pytest.mark.parametrize("gradient", [-25, 0, 25])
 @pytest.mark.parametrize("brake", [{}, {"delay": 1.5, "lag": 3, "release_lag": 6}])
