@@ -7,6 +7,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from rail_model.ataf import AtafRule, rules_by_marker
 from rail_model.base import InconsistencyError, Model, Name, Place, require_unique
 from rail_model.infrastructure import (
     AtoArea,
@@ -71,6 +72,7 @@ class Network(Model):
     class_b_areas: tuple[ClassBArea, ...] = ()
     national_values: NationalValues = NationalValues()
     ato: AtoSettings = AtoSettings()
+    ataf: tuple[AtafRule, ...] = ()
 
     @cached_property
     def extent(self) -> Stretch:
@@ -87,6 +89,10 @@ class Network(Model):
     @cached_property
     def marker_by_id(self) -> dict[str, Marker]:
         return {marker.id: marker for marker in self.markers}
+
+    @cached_property
+    def ataf_by_marker(self) -> dict[str, AtafRule]:
+        return rules_by_marker(self.ataf, [marker.id for marker in self.markers])
 
     @cached_property
     def crossing_by_id(self) -> dict[str, LevelCrossing]:
@@ -179,7 +185,7 @@ class Network(Model):
 
     @model_validator(mode="after")
     def _parts_lie_on_tracks(self) -> Self:
-        _ = self.points_at_exit
+        _ = self.points_at_exit, self.ataf_by_marker
         for place, name, what, positions in self._placed_parts():
             track = self._track(name, *place, "track")
             for position in positions:

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import model_validator
 
+from rail_model.ataf import Axles
 from rail_model.base import InconsistencyError, Model, Name
 from rail_model.brake_data import BrakeData
 from rail_model.braking import brake_model
@@ -116,6 +117,7 @@ class Train(Model):
     etcs_brakes: BrakeData
     antenna: Annotated[Length, within(LENGTH, 2, 12.5)] = 5.0
     """From the front to the balise antenna."""
+    axles: Axles | None = None
     axle_load_category: AxleLoadCategory = "C2"
     cant_deficiency: CantDeficiency = 130
     extensions: tuple[Extension, ...] = ()

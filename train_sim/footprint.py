@@ -27,6 +27,7 @@ class Footprint:
         self.ground = ground
         self.front = front
         self.length = length
+        self.axles = 0
         self.sections: tuple[str, ...] = ()
         self._satellite_error = satellite_error
         self._points_changes = -1

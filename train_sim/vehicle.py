@@ -20,6 +20,7 @@ from rail_model.timetable import Timetable
 from rail_model.train import Train
 from rail_model.units import KWH
 from train_sim.actions import AnyInstruction, DrivingStyle, JamBrake, Press, SetOdometryError, SwitchAto
+from train_sim.axle_counters import true_axles
 from train_sim.crossings import Approaches
 from train_sim.doors import DoorSystem
 from train_sim.driver import Driver
@@ -61,6 +62,7 @@ class Vehicle(Actor):
         self.footprint = Footprint(
             itinerary.service.number, ground, itinerary.path, front, train.length, deviation.satellite
         )
+        self.footprint.axles = true_axles(train)
         self._ato_on = ato_on
         self._addresses = addresses
         self._antenna = train.antenna

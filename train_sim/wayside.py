@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 
 from rail_model.actor import RBC, WAYSIDE, Actor, Address
+from rail_model.ataf import counts_axles
 from rail_model.infrastructure import PointsPosition
 from rail_model.messages.trackside import MovePoints, PointsDetected, SectionDetected
 from train_sim.actions import SetCrossing, SetFriction
+from train_sim.axle_counters import AxleCounters
 from train_sim.crossings import Crossings, TriggerWorked
 from train_sim.ground import Ground
 
@@ -26,6 +28,7 @@ class Wayside(Actor):
         self._ground = ground
         self._started = False
         self._occupied: dict[str, bool] = {}
+        self._counters = AxleCounters(ground) if counts_axles(ground.network.ataf) else None
         self._crossings = Crossings(ground.network, self)
         self._throws: dict[str, tuple[int, PointsPosition]] = {}
 
@@ -68,6 +71,8 @@ class Wayside(Actor):
         self._crossings.report_all()
 
     def _detect(self, sections: tuple[str, ...]) -> None:
+        for counted in self._counters.changes(sections) if self._counters else ():
+            self.send(RBC, counted)
         for section in sections:
             occupied = bool(self._ground.occupants[section])
             if occupied != self._occupied.get(section, False):

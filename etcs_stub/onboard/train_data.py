@@ -20,6 +20,7 @@ class TrainData:
         """Raises `ValueError` for a lambda train outside the limits of the conversion model."""
         self.brakes = train.etcs_brakes
         self.antenna = train.antenna
+        self._axles = train.axles.engine if train.axles else _AXLES_UNKNOWN
         self._category = _CATEGORIES.index(self.brakes.position)
         self.variables: Value = {
             "NC_CDTRAIN": CANT_DEFICIENCIES_MM.index(train.cant_deficiency),
@@ -40,7 +41,7 @@ class TrainData:
             **self.variables,
             "M_LOADINGGAUGE": 0,
             "M_AIRTIGHT": 0,
-            "N_AXLE": _AXLES_UNKNOWN,
+            "N_AXLE": self._axles,
             "traction_systems": [],
             "national_systems": [],
         }

@@ -28,12 +28,16 @@ _FLAGS: Final = "Q_NVSBTSMPERM Q_NVEMRRLS Q_NVGUIPERM Q_NVSBFBPERM Q_NVINHSMICPE
 
 def parameter_packets(network: Network) -> list[Value]:
     requests = {"T_MAR": _REQUEST_LEAD, "T_TIMEOUTRQST": _NO_REQUEST, "T_CYCRQST": _REQUEST_CYCLE}
-    reports = {"T_CYCLOC": REPORT_CYCLE, "D_CYCLOC": _NOT_BY_DISTANCE, "M_LOC": _AT_EVERY_LRBG, "locations": []}
     return [
         _national_values(network.national_values, network.nid_c),
         {"NID_PACKET": TrackPacket.MA_REQUEST_PARAMETERS, "Q_DIR": Direction.BOTH, **requests},
-        {"NID_PACKET": TrackPacket.POSITION_REPORT_PARAMETERS, "Q_DIR": Direction.BOTH, "Q_SCALE": 1, **reports},
+        report_parameters(),
     ]
+
+
+def report_parameters() -> Value:
+    reports = {"T_CYCLOC": REPORT_CYCLE, "D_CYCLOC": _NOT_BY_DISTANCE, "M_LOC": _AT_EVERY_LRBG, "locations": []}
+    return {"NID_PACKET": TrackPacket.POSITION_REPORT_PARAMETERS, "Q_DIR": Direction.BOTH, "Q_SCALE": 1, **reports}
 
 
 def _national_values(values: NationalValues, nid_c: int) -> Value:

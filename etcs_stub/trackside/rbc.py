@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import Final
 
 from etcs_stub import packet44
+from etcs_stub.trackside.ataf.procedure import TrackAheadFree
 from etcs_stub.trackside.balises import SYSTEM_VERSION
 from etcs_stub.trackside.blocks import FixedBlocks
 from etcs_stub.trackside.interlocking import Interlocking
@@ -18,7 +19,7 @@ from etcs_stub.trackside.parameters import parameter_packets
 from etcs_stub.trackside.reference import LONGEST_DISTANCE
 from etcs_stub.trackside.restrictions import Restrictions
 from etcs_stub.trackside.supervision import Supervision
-from etcs_stub.trackside.train import SUPERVISED, UNCONDITIONAL, Notice, Train
+from etcs_stub.trackside.train import STOP_ALREADY_PASSED, SUPERVISED, UNCONDITIONAL, Notice, Train
 from protocol import PacketError, Value, codec, etcs
 from protocol.etcs import UNKNOWN_LRBG, Level, MaRequestReason, Message, Mode, TrainPacket
 from rail_model.actor import TMS, Actor, Address, Interface, Packet, ato_ts_address
@@ -31,7 +32,7 @@ from rail_model.signalling import SignallingPlan
 _LONGEST_QUIET: Final = 20.0
 _VALID_POSITION: Final = 1
 _FREIGHT_CATEGORIES: Final = 0b011
-_STOP_ALREADY_PASSED: Final = 3
+_AXLES_UNKNOWN: Final = 1023
 _OPENS_OR_CLOSES: Final = (Message.SESSION_ESTABLISHED, Message.NO_COMPATIBLE_VERSION, Message.TERMINATE_SESSION)
 _POSITION_REPORTS: Final = (TrainPacket.POSITION_REPORT, TrainPacket.POSITION_REPORT_TWO_GROUPS)
 
@@ -49,6 +50,7 @@ class Rbc:
         self._radio = codec(Interface.RADIO, version=SYSTEM_VERSION)
         self._locator = Locator(network, interlocking.points)
         self._supervision = Supervision(actor, interlocking, self.blocks, lines)
+        self.ataf = TrackAheadFree(plan, interlocking, self._supervision, actor) if network.ataf else None
         self._orders = Orders(lines, self.restrictions, self._radio)
         self._parameters = parameter_packets(network)
         self._staff_distance = _distance_to_locate(network)
@@ -84,6 +86,8 @@ class Rbc:
             # The on-board goes on without waiting to learn whether its message 159 has arrived.
             self._actor.disregard(sender, packet, f"message {number} comes before the session is established")
         else:
+            if self.ataf:
+                self.ataf.hear(train, message)
             if handler := self._handlers.get(number):
                 handler(train, message)
             if train.in_session:
@@ -111,7 +115,11 @@ class Rbc:
         self._supervision.review(now_ms, train)
         if train.in_session and not train.leaving and self._supervision.has_left_level_2(train):
             self._dismiss(train)
-        if message := train.link.next_message(now_ms, self._orders.standing(train), keep_alive=train.in_session):
+        orders = self._orders.standing(train)
+        if self.ataf:
+            self.ataf.review(now_ms, train)
+            orders = self.ataf.orders(now_ms, train, orders)
+        if message := train.link.next_message(now_ms, orders, keep_alive=train.in_session):
             if message["NID_MESSAGE"] != Message.SESSION_ACKNOWLEDGED:
                 message["NID_LRBG"] = train.nid_lrbg
             self._actor.send(train.address, Packet(Interface.RADIO, self._radio.encode(message)))
@@ -221,6 +229,7 @@ class Rbc:
         if data := packets.get(TrainPacket.TRAIN_DATA):
             train.length = etcs.to_si("L_TRAIN", data["L_TRAIN"])
             train.top_speed = etcs.to_si("V_MAXTRAIN", data["V_MAXTRAIN"])
+            train.axles = None if data["N_AXLE"] == _AXLES_UNKNOWN else data["N_AXLE"]
             train.is_freight = bool(data["NC_TRAIN"] & _FREIGHT_CATEGORIES)
             train.notify("train data", Message.TRAIN_DATA_ACKNOWLEDGED, T_TRAIN_ref=message["T_TRAIN"])
             if train.authority:  # new train data may have made the on-board delete it (3.18.3.7)
@@ -332,7 +341,7 @@ class Rbc:
         if message["NID_EM"] == UNCONDITIONAL:
             train.stop_answered = True
         elif stop and stop.number == message["NID_EM"]:
-            accepted = message["Q_EMERGENCYSTOP"] != _STOP_ALREADY_PASSED
+            accepted = message["Q_EMERGENCYSTOP"] != STOP_ALREADY_PASSED
             self._supervision.answer_conditional_stop(train, stop, accepted=accepted)
 
     def _set_stop(self, train: Train, *, ordered: bool) -> None:

@@ -48,7 +48,7 @@ class Supervision:
         if is_lost or train.conditional_stop or train.shortening_to or train.mode is Mode.TR:
             return
         if (position := self._blocks.hazard(now_ms, authority, location)) is not None:
-            self._stop_short_of(train, authority, position)
+            self.stop_short_of(train, authority, position)
         elif (marker := self._cancelled_at(authority)) is not None:
             self._give_way_at(train, authority, marker)
         elif not train.stop_ordered:
@@ -157,7 +157,7 @@ class Supervision:
         elif limit.end < authority.limit.end:
             self._shorten(train, authority, limit)
 
-    def _stop_short_of(self, train: Train, authority: Authority, position: float) -> None:
+    def stop_short_of(self, train: Train, authority: Authority, position: float) -> None:
         if train.mode not in SUPERVISED:  # it would not take an emergency stop (4.8.4)
             self._shorten(train, authority, authority.limit.short_of(position))
             return

@@ -8,6 +8,7 @@ from etcs_stub.trackside.interlocking import Interlocking
 from etcs_stub.trackside.rbc import Rbc
 from rail_model.actor import RBC, TMS, Actor, Address, Interface, Packet
 from rail_model.messages.trackside import (
+    AxlesCounted,
     CancelRoute,
     CrossingDetected,
     EmergencyStop,
@@ -62,6 +63,9 @@ class Trackside(Actor):
         match message:
             case SectionDetected(section, occupied) if section in interlocking.occupied:
                 interlocking.detect_section(section, occupied)
+            case AxlesCounted(section, axles) if self._rbc.ataf and section in interlocking.occupied:
+                self._rbc.ataf.axles[section] = axles
+                interlocking.changes.append(section)
             case PointsDetected(points, position) if points in interlocking.points:
                 interlocking.detect_points(points, position)
             case SetRoute(route):

@@ -16,6 +16,8 @@ SUPERVISED: Final = (Mode.FS, Mode.AD, Mode.OS, Mode.LS)
 """The modes in which a train runs on a movement authority."""
 UNCONDITIONAL: Final = 0
 """The NID_EM of the dispatcher's stop. Conditional stops take the other numbers in turn."""
+STOP_ALREADY_PASSED: Final = 3
+"""The Q_EMERGENCYSTOP of a train that ignores a conditional stop."""
 
 
 class Notice(NamedTuple):
@@ -43,6 +45,7 @@ class Train:
     """None until the train data arrive."""
     top_speed: float = math.inf
     is_freight: bool = False
+    axles: int | None = None
     mode: Mode = Mode.SB
     level: Level = Level.LEVEL_2
     nid_lrbg: int = UNKNOWN_LRBG

@@ -31,6 +31,14 @@ class SectionDetected:
 
 
 @dataclass(frozen=True, slots=True)
+class AxlesCounted:
+    """Wayside to interlocking, at the start and on change, on a line that proves track ahead free by them."""
+
+    section: str
+    axles: int
+
+
+@dataclass(frozen=True, slots=True)
 class CrossingDetected:
     """Wayside to interlocking, at the start and on change; passed on to the TMS."""
 
