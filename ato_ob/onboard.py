@@ -120,6 +120,7 @@ class AtoOnboard(Actor):
         elif interface is self._bearer.interface:
             if received := self._bearer.read(sender, packet):
                 operation.take_from_trackside(now_ms, *received)
+                self._bearer.note_valid(sender, packet)
                 self._decide_ms = now_ms
         else:
             raise InvalidPacketError("the ATO on-board has no such interface")

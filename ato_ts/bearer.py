@@ -5,6 +5,7 @@ from collections import defaultdict
 from ato_ts.link import InvalidPacketError, Link, PacketFormat
 from protocol import Value
 from protocol.ato44 import Reassembler, split
+from protocol.ss126 import PacketNumber
 from protocol.ss126.extensions import SessionCodec
 from rail_model.actor import RBC, Address, Interface, Packet
 from rail_model.messages.relay import MESSAGE_BYTES, Relayed
@@ -24,7 +25,9 @@ class DirectBearer:
         """The connection and the value. Unknown numbers and spare values raise PacketError (10.1.7.2 a and d)."""
         if packet.interface is not Interface.SS126:
             raise InvalidPacketError("this ATO-TS takes SUBSET-126 only")
-        return sender, self._codec.decode(packet.data)
+        # The session's codec would learn extensions from an acknowledgement, which no train may send.
+        is_acknowledgement = packet.data[:1] == bytes([PacketNumber.HANDSHAKE_ACKNOWLEDGEMENT])
+        return sender, (self.format.codec if is_acknowledgement else self._codec).decode(packet.data)
 
     def write(self, link: Link, value: Value) -> list[tuple[Address, Packet]]:
         return [(link.address, Packet(Interface.SS126, self._codec.encode(value)))]

@@ -4,14 +4,16 @@ from collections.abc import Callable
 
 from ato_ob.journey.profiles import Id
 from ato_ob.links import InvalidPacketError
-from protocol import Value
+from protocol import Value, codec
 from protocol.ato44 import Reassembler, split
+from protocol.ss126 import PacketNumber
 from protocol.ss126.extensions import SessionCodec
 from rail_model.actor import Address, Interface, Packet, ato_ts_address
 from rail_model.messages.relay import MESSAGE_BYTES, Relayed
 
 Send = Callable[[Address, object], None]
 _NOT_CALLED = "the train has not called this sender"
+_ACKNOWLEDGEMENT = bytes([PacketNumber.HANDSHAKE_ACKNOWLEDGEMENT])
 
 
 class RadioBearer:
@@ -24,11 +26,15 @@ class RadioBearer:
         self._send = send
         self._called: dict[Address, tuple[Id, SessionCodec]] = {}
         """Each has its own codec, as only one of two may have agreed to an extension."""
+        self._asked: set[Address] = set()
+        """Those whose handshake acknowledgement is awaited."""
 
     def transmit(self, trackside: Id, packet: Value) -> None:
         address = ato_ts_address(*trackside)
         if address not in self._called:
             self._called[address] = trackside, SessionCodec(self._profile)
+        if packet["NID_PACKET_ATO"] == PacketNumber.HANDSHAKE_REQUEST:
+            self._asked.add(address)
         self._send(address, Packet(Interface.SS126, self._called[address][1].encode(packet)))
 
     def read(self, sender: Address, packet: Packet) -> tuple[Id, Value]:
@@ -36,7 +42,15 @@ class RadioBearer:
         if sender not in self._called:
             raise InvalidPacketError(_NOT_CALLED)
         trackside, packets = self._called[sender]
+        if packet.data.startswith(_ACKNOWLEDGEMENT):
+            return trackside, codec(Interface.SS126.value, profile=self._profile).decode(packet.data)
         return trackside, packets.decode(packet.data)
+
+    def note_valid(self, sender: Address, packet: Packet) -> None:
+        """Only an acknowledgement that is valid and awaited may teach the codec an extension (10.1.7.1)."""
+        if packet.data.startswith(_ACKNOWLEDGEMENT) and sender in self._asked:
+            self._asked.remove(sender)
+            self._called[sender][1].decode(packet.data)
 
 
 class Packet44Bearer:
@@ -63,3 +77,6 @@ class Packet44Bearer:
             raise InvalidPacketError(_NOT_CALLED)
         value = self._called[trackside].add(packet.data)
         return None if value is None else (trackside, value)
+
+    def note_valid(self, sender: Address, packet: Packet) -> None:
+        """Packet 44 carries no extensions."""
