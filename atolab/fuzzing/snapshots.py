@@ -18,7 +18,7 @@ class _Shared(NamedTuple):
     namespace: dict[str, Any]
 
 
-_UNCHANGING = frozenset({Codec, Node, Model, type, ModuleType, MappingProxyType, _Shared})
+_UNCHANGING = frozenset({Node, Model, type, ModuleType, MappingProxyType, _Shared})
 
 
 class Snapshot:
@@ -43,10 +43,10 @@ class _Pickler(pickle.Pickler):
         self.shared: list[object] = []
 
     def persistent_id(self, obj: object) -> int | None:
-        """What cannot change is shared among the copies."""
+        """What cannot change is shared among the copies. A subclass of Codec may keep the state of a session."""
         kind = type(obj)
         is_plain_function = isinstance(obj, FunctionType) and not obj.__closure__
-        if not (is_plain_function or kind is object or not _UNCHANGING.isdisjoint(kind.__mro__)):
+        if not (is_plain_function or kind in (object, Codec) or not _UNCHANGING.isdisjoint(kind.__mro__)):
             return None
         self.shared.append(obj)
         return len(self.shared) - 1

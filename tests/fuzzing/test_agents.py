@@ -10,7 +10,7 @@ from atolab.fuzzing.history import History, play, record
 from atolab.fuzzing.snapshots import Snapshot
 from atolab.scenario.files import load_scenario
 from atolab.simulation import Bench
-from protocol import PacketError, codec
+from protocol import Codec, PacketError, codec
 from protocol.ss126 import PacketNumber
 from rail_model.actor import Actor, Interface, Packet
 
@@ -62,6 +62,17 @@ def test_the_closures_of_a_copy_work_on_the_copy():
     copy = snapshot.restore()
     copy.wake(0)
     assert (len(copy.events), len(original.events), len(snapshot.restore().events)) == (1, 0, 0)
+
+
+def test_what_the_codec_of_one_copy_learns_stays_in_that_copy():
+    class Learning(Codec):
+        has_learnt = False
+
+    actor = Counting()
+    actor.codec = Learning("ss126", codec("ss126").layout)
+    snapshot = Snapshot(actor)
+    snapshot.restore().codec.has_learnt = True
+    assert not snapshot.restore().codec.has_learnt
 
 
 class Planted(Actor):
