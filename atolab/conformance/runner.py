@@ -1,8 +1,10 @@
 """Runs one case on simulated time, and judges its trace."""
 
+import gc
 import time
 import traceback
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -106,6 +108,19 @@ def interfere(bench: Bench, case: Case, shift_s: int = 0) -> None:
             bench.place(with_interference(bench.actor(address), rules, scenario))
 
 
+@contextmanager
+def _without_collections() -> Iterator[None]:
+    """Decoded packets hold no cycles, and searching them for some takes a quarter of the time to judge."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_without_collections()
 def judge_case(case: Case, trace: Trace, staging: Staging) -> CaseResult:
     records = list(trace)
     events = [record for record in records if isinstance(record, EventRecord)]

@@ -4,11 +4,13 @@ import pytest
 
 from atolab.captures import export_pcapng
 from atolab.captures.export import PcapngWriter
+from atolab.captures.ports import Service
 from atolab.conformance import find_cases, run_case
+from atolab.live.proxy import Capture
 from atolab.scenario import load_scenario
 from atolab.scenario.faults import RadioFaults
 from atolab.simulation import simulate
-from atolab.trace import FILE_NAME
+from atolab.trace import FILE_NAME, PacketRecord, read_trace
 
 
 @pytest.fixture(scope="module")
@@ -31,7 +33,7 @@ def test_it_stays_silent_on_the_bundled_line(atolab, tmp_path):
     assert tried(outcome, "9.10.9 [5]") > 3
 
 
-@pytest.mark.parametrize("faults", [{"loss": 0.2, "jitter": 1.5}, {"duplication": 0.2, "reordering": 0.1}])
+@pytest.mark.parametrize("faults", [{"loss": 0.2, "jitter": 1.5}, {"duplication": 0.2}, {"reordering": 0.1}])
 def test_it_blames_nobody_for_a_bad_radio(atolab, tmp_path, faults):
     (case,) = find_cases("SS125_OB_overwrite")
     radio = case.scenario.radio.revised(faults=RadioFaults(affects="ato", **faults))
@@ -60,6 +62,16 @@ def test_it_finds_the_same_breach_in_a_trace_and_in_its_capture(atolab, faulty, 
         assert outcome.status == 1
         assert "rule 10.1.7.2 e, f (ato-ts)" in outcome.out
         assert "saw a packet for train 12, engine 65320, from ato-ts/1.1 at 08:00:00" in outcome.out
+
+
+def test_it_reads_what_the_proxy_records(atolab, faulty, tmp_path):
+    with (path := tmp_path / "proxy.pcapng").open("wb") as file:
+        capture = Capture(file, Service("ss126", "ktcs"), "their-trackside")
+        for record in read_trace(faulty):
+            if isinstance(record, PacketRecord) and record.kind == "ss126":
+                capture.write("their-train", record.data, is_answer=record.sender.startswith("ato-ts"))
+    (breach,) = atolab("monitor", path, "--json").json["breaches"]
+    assert (breach["label"], breach["role"]) == ("rule 10.1.7.2 e, f", "ato-ts")
 
 
 def test_a_capture_in_another_profile_does_not_pass(atolab, faulty, tmp_path):

@@ -25,7 +25,8 @@ def packet(time_s, name, *, sender=None, **body):
     header = {"NID_PACKET_ATO": number, "NID_OPERATIONAL": 0x12FFFFFF, "NID_ENGINE": 1, "lost": False}
     stamp = {"T_Timestamp_Date": DAY, "T_Timestamp_Seconds": int(time_s), "N_Packet_Counter": round(10 * time_s)}
     value = {**header, **stamp, **body}
-    return Observation(round(1000 * time_s), f"ss126/{name}", "12", value, sender, OB if sender == TS else TS)
+    receiver, data = OB if sender == TS else TS, repr(value | {"lost": None}).encode()
+    return Observation(round(1000 * time_s), f"ss126/{name}", "12", value, sender, receiver, data)
 
 
 def reference(kind, time_s):
@@ -254,6 +255,12 @@ def test_a_capture_may_begin_in_the_middle_of_a_session():
     record = [answer(0.3, 0), report(5), answer(5.3, 5)]
     assert breaches(record, CAPTURE) == []
     assert (Rule.SESSION_FIRST, OB) in breaches(record)
+
+
+def test_a_packet_that_comes_twice_breaks_only_the_rule_of_the_counter():
+    record = [call(0), call(0), accept(0.5), report(1), report(1), answer(1.3, 1), report(5), answer(5.3, 5)]
+    assert breaches(record) == [(Rule.COUNTER, OB)]
+    assert breaches(record, CAPTURE) == []
 
 
 def test_in_a_capture_only_repeated_silence_convinces():

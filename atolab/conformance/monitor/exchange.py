@@ -36,12 +36,20 @@ class Stream:
         self._start_ms = start_ms
         self._sent: dict[str, Stamp] = {}
         self._received: dict[str, Stamp] = {}
+        self._latest: dict[str, Observation] = {}
 
     def begin_afresh(self, *, at_receiver: bool = True) -> None:
         """Either end may have restarted before a handshake."""
         self._sent.clear()
         if at_receiver:
             self._received.clear()
+
+    def is_copy(self, seen: Observation) -> bool:
+        """Whether the receiver already has these very bytes. Call it once for each packet."""
+        last = self._latest.get(seen.name)
+        if not seen.value["lost"]:
+            self._latest[seen.name] = seen
+        return last is not None and last.data == seen.data
 
     def judge_header(self, seen: Observation) -> None:
         judge, stamp, vantage = self._findings.judge, Stamp.of(seen.value), self._findings.vantage

@@ -51,6 +51,8 @@ class Rule(Enum):
     REQUESTS_AD = "9.12.1.1 a", "In RE, EG and DE the ATO requests the mode AD"
     REQUESTS_AD_AFRESH = "9.12.1.2", "The ATO begins to request AD only while ETCS is in another mode"
 
+    __hash__ = object.__hash__  # that of Enum is written in Python, and rules are counted for every packet
+
     def __init__(self, clause: str, says: str, transit_could_explain: bool = False) -> None:
         self.clause = clause
         self.says = says

@@ -74,7 +74,9 @@ class Session:
         """One packet that decodes."""
         number, from_train = seen.value["NID_PACKET_ATO"], seen.sender == self._train
         self.call_in_debts(seen.time_ms, train_is_alive=from_train and number != PacketNumber.HANDSHAKE_REQUEST)
-        if self._judge(Rule.DIRECTION, seen.sender, seen, from_train == (number in ss126.SENT_BY_TRAIN), seen.name):
+        if (stream := self._up if from_train else self._down).is_copy(seen):
+            stream.judge_header(seen)  # it breaks the rule of the counter, and no other a second time
+        elif self._judge(Rule.DIRECTION, seen.sender, seen, from_train == (number in ss126.SENT_BY_TRAIN), seen.name):
             (self._from_train if from_train else self._from_trackside)(PacketNumber(number), seen)
 
     def call_in_debts(self, now_ms: int, *, train_is_alive: bool) -> None:

@@ -9,8 +9,9 @@ from atolab.scenario import Scenario
 from atolab.simulation.link_faults import Fault
 from atolab.trace import EventRecord
 
-AFTERMATH_MS = 45_000
-"""How long the two ends may disagree after a packet was overtaken or came twice: a time-out and a new handshake."""
+_AFTERMATH_MS = {Fault.DUPLICATED: 0, Fault.REORDERED: 45_000, Fault.CORRUPTED: math.inf}
+"""How long the two ends may disagree. A packet that was overtaken may cost a time-out and a new handshake, and a
+corrupted timestamp that was believed can make every later packet look old."""
 
 
 def vantage_of(scenario: Scenario, events: Iterable[EventRecord], network_delay_ms: int = 0) -> Vantage:
@@ -27,6 +28,5 @@ def _excuses(events: Iterable[EventRecord]) -> Iterator[Excuse]:
             interfering.add(sender)
             yield Excuse(sender, time_ms, math.inf)
         elif kind == "link_fault" and details.get("delay") is not None:
-            # A corrupted timestamp that was believed can make every later packet look old.
-            end_ms = math.inf if Fault.CORRUPTED in details["faults"] else time_ms + AFTERMATH_MS
+            end_ms = time_ms + max(_AFTERMATH_MS[fault] for fault in details["faults"])
             yield from (Excuse(details[end], time_ms, end_ms) for end in ("sender", "receiver"))
