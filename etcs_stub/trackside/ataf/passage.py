@@ -62,6 +62,7 @@ class Passage:
 
     def take_report(self, location: Location) -> None:
         """3.1.4.2. The report may come before the occupation, so it is remembered."""
+        self.driver_confirmed &= location.max_front >= self.request_start
         is_near = location.min_front >= self.limit - (self.rule.distance or 0.0)
         self.reported_at_limit |= is_near and location.max_front >= self.limit - _LINKING_STEP
 
@@ -73,6 +74,6 @@ class Passage:
             Method.CONDITIONAL_STOP: self.stop_ignored,
             Method.PRE_CHECK: in_time and self.stop_ignored,  # 4.1.1.1.1
             Method.FREE_DISTANCE: in_time and self.limit - location.min_front < (rule.free_distance or 0.0),  # 5.2.1
-            Method.MANUAL: in_time and self.driver_confirmed and location.max_front >= self.request_start,
+            Method.MANUAL: in_time and self.driver_confirmed,
         }
         return next((method for method in rule.methods if succeeded.get(method)), None)

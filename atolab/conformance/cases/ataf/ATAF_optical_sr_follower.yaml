@@ -1,0 +1,39 @@
+format: atolab-case
+version: 1
+id: ATAF_optical_sr_follower
+title: A follower stays in SR at an optical signal
+purpose: A train close behind an unknown vehicle reports too late, and gets no authority.
+requirements: [16E156 3.3.2.3]
+catches: [etcs-reports-too-far]
+
+scenario:
+  base: ataf-follower
+  network:
+    ataf: [{methods: [position-report], distance: 20 m, timer: 2 s, approach: staff-responsible}]
+until: 08:00:25
+
+steps:
+  - says: The RBC lets the train run in SR
+    tests: rbc
+    see: etcs/sr-authorisation
+    within: 10 s
+  - id: occupied
+    says: The trolley occupies the section beyond the marker
+    tests: bench
+    see: wayside/section
+    where: {section: main/2, occupied: true}
+    within: 40 s
+  - says: The train passes the marker in SR
+    tests: etcs-ob
+    see: etcs/position-report
+    where: {packets: {M_MODE: staff-responsible}}
+    while: {train/motion: {position: {min: 310 m}}}
+    within: 15 s
+
+never:
+  - says: The RBC sends an authority
+    tests: rbc
+    see: etcs/*movement-authority
+  - says: ETCS brakes the train
+    tests: rbc
+    see: train/braked-by-etcs
