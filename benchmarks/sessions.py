@@ -10,6 +10,7 @@ import re
 import statistics
 import sys
 import time
+from asyncio.subprocess import DEVNULL
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
@@ -151,7 +152,8 @@ async def measure(folder: Path, scheme: str, count: int, seconds: int) -> dict[s
     options = ["--listen", f"{scheme}://127.0.0.1:0", "--certs", str(folder), "--start", "08:00", "--json"]
     command = [sys.executable, "-m", "atolab", "serve", "ato-ts", str(folder / "scenario.json"), *options]
     with (log := folder / "log").open("w") as file:
-        process = await asyncio.create_subprocess_exec(*command, stdout=asyncio.subprocess.DEVNULL, stderr=file)
+        # As if from another terminal: Linux would otherwise make the trains and the ATO-TS split one share of the CPU.
+        process = await asyncio.create_subprocess_exec(*command, stdout=DEVNULL, stderr=file, start_new_session=True)
     try:
         peer = Peer.at(await started_at(log, process), "ss126", security=Security(folder))
         idle_kib, _ = usage(process.pid)

@@ -76,7 +76,6 @@ async def _relay(path: Path, listen: Peer, connect: Peer, called: Party, log: Lo
 
 def _layout(*peers: Peer) -> str:
     """What one side says of the layout holds for both."""
-    stated = {peer.profile.layout or ("ktcs" if peer.url.scheme == "ktcs-udp" else None) for peer in peers}
-    if len(layouts := sorted(filter(None, stated))) > 1:
+    if len(layouts := sorted({peer.layout for peer in peers if peer.layout})) > 1:
         raise InputError(f"packets pass unchanged, so both sides need one layout, not {' and '.join(layouts)}")
     return layouts[0] if layouts else "b1"

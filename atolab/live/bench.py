@@ -5,6 +5,7 @@ from pathlib import Path
 
 from atolab.live.identity import Party
 from atolab.live.links.peers import Peer
+from atolab.live.links.profiles import BUILT_IN_LAYOUTS
 from atolab.live.links.sockets import Sockets
 from atolab.live.pump import Pump
 from atolab.live.recording import recording
@@ -73,6 +74,6 @@ def speaking(scenario: Scenario, peers: list[Peer]) -> Scenario:
     for peer in peers:
         if peer.interface == Interface.SS126:
             layout = "ktcs" if peer.url.scheme == "ktcs-udp" else peer.profile.layout
-            if layout in ("b1", "ktcs"):
+            if layout in BUILT_IN_LAYOUTS:
                 return scenario.revised(radio=scenario.radio.revised(profile=layout))
     return scenario

@@ -51,6 +51,15 @@ async def test_it_shows_trains_and_their_reports(lab):
 
 
 @in_a_loop
+async def test_a_renumbered_train_keeps_its_name_in_the_api(lab):
+    trackside = await lab.trackside()
+    api, train = await lab.api(trackside), await lab.train(trackside.port, number="77")
+    await call(api, "POST", "orders", {"action": "renumber", "train": "12", "number": "77"})
+    await asyncio.to_thread(lambda: (train.shake_hands(), train.report()))
+    assert (await call(api, "GET", "trains/12"))["report"]["state"] == "EG"
+
+
+@in_a_loop
 async def test_every_kind_of_order_is_taken_and_comes_back_after_a_restart(lab, tmp_path):
     regional, database = as_stored(load_scenario()), tmp_path / "tms.sqlite"
     regional = regional.revised(

@@ -67,7 +67,16 @@ async def test_our_train_runs_the_journey_of_a_foreign_trackside(lab, scheme, ki
         return trackside.heard
 
     agent = await lab.agent(Trains({None: lab.peer(scheme, server.getsockname()[1])}), pace=100)
-    heard, outcome = await asyncio.gather(asyncio.to_thread(serve), agent.current.playing)
+
+    async def give_time_for_the_last_exchange():
+        clock = agent.current.sockets.clock
+        for pace, event, details in ((2, "timing_point", {"name": "C"}), (100, "ato_session", {"state": "CST"})):
+            await agent.log.until(event, **details)
+            clock.set(agent.log.now_ms())
+            clock.pace = pace
+
+    serving = asyncio.to_thread(serve)
+    heard, outcome, _ = await asyncio.gather(serving, agent.current.playing, give_time_for_the_last_exchange())
     assert (outcome.failures, [stop.name for stop in outcome.trains[0].stops]) == ((), ["Middle", "East"])
     arrivals = {p["point"]: p["position"] for p in heard if p["number"] == packets.REPORT and p["progress"] == 1}
     # No report is sent while one awaits its acknowledgement (10.1.5.4), so only the last arrival is sure to be heard.

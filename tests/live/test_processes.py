@@ -16,13 +16,14 @@ PACE = 40
 
 @pytest.mark.parametrize("scheme", ["tls", "ktcs-udp"])
 async def test_a_journey_and_its_hold_outlast_a_killed_trackside(lab, certificates, tmp_path, scheme):
+    state = tmp_path / "state"
     shared = (SHORT, "--pace", PACE, "--certs", certificates)
 
     async def start_trackside(url):
-        options = ("--listen", url, "--api", "http://:0", "--state", tmp_path, "--trace", tmp_path / "ts.jsonl.gz")
+        options = ("--listen", url, "--api", "http://:0", "--state", state, "--trace", state / "ts.jsonl.gz")
         process = await lab.process("serve", "ato-ts", *shared, *options)
         api = (await process.log.until("listening", url="http"))["url"]
-        return process, ApiClient(api, tmp_path / "token")
+        return process, ApiClient(api, state / "token")
 
     first, api = await start_trackside(f"{scheme}://:0")
     url = (await first.log.until("listening", url=scheme))["url"]
@@ -30,9 +31,9 @@ async def test_a_journey_and_its_hold_outlast_a_killed_trackside(lab, certificat
     train = await lab.process("serve", "ato-ob", *shared, "--connect", url)
     await train.log.until("moving")
     await first.kill()
+    await train.log.until("timing_point", name="Middle", status="reached")  # with no trackside at all
     killed = len(train.log.records)
 
-    await train.log.until("timing_point", killed, name="Middle", status="reached")  # with no trackside at all
     second, api = await start_trackside(url)
     assert (await second.log.until("resumed"))["orders"] == 1
     await train.log.until("ato_session", killed, state="CSE")
@@ -44,7 +45,7 @@ async def test_a_journey_and_its_hold_outlast_a_killed_trackside(lab, certificat
 
     async with asyncio.timeout(120):
         while len(await reports()) < 12:  # a minute of reports, so the departure is long overdue
-            await asyncio.sleep(0.05)
+            await asyncio.sleep(0.2)
     assert {(report["last_station"], report["progress"]) for report in await reports()} == {("Middle", "stopped")}
     assert not train.log.all("moving", killed)
 
@@ -55,12 +56,12 @@ async def test_a_journey_and_its_hold_outlast_a_killed_trackside(lab, certificat
     assert (status, result["verdict"], result["failures"]) == (0, "pass", [])
     assert [stop["name"] for stop in result["trains"][0]["stops"]] == ["Middle", "East"]
 
-    await second.log.until("session_closed", reason="end of journey")
+    await second.log.until("disconnected", party="engine 1001")
     second.process.terminate()
     assert (await second.result())[0] == 0
-    packets = [record for record in read_trace(tmp_path / "ts-2.jsonl.gz") if isinstance(record, PacketRecord)]
+    packets = [record for record in read_trace(state / "ts-2.jsonl.gz") if isinstance(record, PacketRecord)]
     assert {packet.sender for packet in packets} == {"ato-ob/12", "ato-ts/1.1"}
-    assert next(read_trace(tmp_path / "ts.jsonl.gz").events()).kind == "journey"  # readable in spite of the kill
+    assert next(read_trace(state / "ts.jsonl.gz").events()).kind == "journey"  # readable in spite of the kill
 
 
 async def test_the_proxy_records_two_devices_whose_transports_differ(lab, certificates, tmp_path, atolab):

@@ -56,6 +56,23 @@ async def test_a_trackside_follows_a_tms_in_another_agent_over_a_break(lab):
 
 
 @in_a_loop
+async def test_a_restarted_trackside_knows_which_trains_have_crossed_a_border(lab):
+    network = short().network
+    areas = ({"id": 2, "start": 0, "end": 600}, {"id": 1, "start": 600, "end": 1100})
+    scenario = short().revised(network=network.revised(ato=network.ato.revised(areas=areas)))
+    trackside = await lab.agent(Trackside({1: lab.peer("tcp"), 2: lab.peer("tcp")}), scenario)
+    request = {"versions": [{"version": 0x0101}]}
+    train = await lab.train(trackside.port)
+    assert (await asyncio.to_thread(train.ask, packets.HANDSHAKE, packets.REJECT, **request))[1]["trackside"] == 2
+    await asyncio.to_thread(train.ask, packets.HANDSHAKE, packets.ACCEPT, handover=1, **request)
+    await asyncio.to_thread(lambda: train.report(train.fetch_journey()[-1]))
+
+    await trackside.start(trackside.current.run, resumed=True)
+    train = await lab.train(trackside.port)
+    assert (await asyncio.to_thread(train.shake_hands))["trackside"] == 1
+
+
+@in_a_loop
 async def test_the_tms_refuses_an_agent_with_another_line(lab):
     tms = await lab.agent(Tms(lab.peer("tcp", interface="tms")))
     other = short().revised(network=short().network.revised(name="Another"))

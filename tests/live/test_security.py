@@ -45,13 +45,21 @@ async def test_a_wrong_certificate_is_refused(lab, stem, reason):
     await assert_unharmed(trackside, train)
 
 
+@pytest.mark.parametrize(
+    ("number", "body"),
+    [
+        (packets.HANDSHAKE, {"versions": [{"version": 0x0101}]}),
+        (packets.REPORT, {"indicators": 1 << 8, "driver": ord("A") << 120}),
+    ],
+    ids=["standard", "with our extension"],
+)
 @pytest.mark.asyncio
-async def test_a_certified_train_cannot_send_the_packets_of_another(lab):
+async def test_a_certified_train_cannot_send_the_packets_of_another(lab, number, body):
     trackside = await lab.trackside("tls", with_second_train())
     train = await good_train(lab, trackside, tls=lab.tls("engine-1001"))
     other = await lab.train(trackside.port, engine=1002, tls=lab.tls("engine-1002"))
     other.header |= {"engine": 1001, "seconds": 40_000}
-    other.send(packets.HANDSHAKE, versions=[{"version": 0x0101}])
+    other.send(number, **body)
     await trackside.log.until("pairing_failed", reason="must be engine 1002, but its packet says engine 1001")
     await assert_unharmed(trackside, train)
 

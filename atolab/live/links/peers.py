@@ -104,8 +104,12 @@ class Peer:
         """Of the packets as they travel. `usual_layout` holds for SUBSET-126 where the profile implies none."""
         if self.interface == TMS_LINK:
             return None
-        implied = "ktcs" if self.url.scheme == "ktcs-udp" else usual_layout if self.interface == "ss126" else None
-        return codec(self.interface, profile=self.profile.layout or implied)
+        return codec(self.interface, profile=self.layout or (usual_layout if self.interface == "ss126" else None))
+
+    @property
+    def layout(self) -> str | None:
+        """As the profile states it, or the transport implies."""
+        return self.profile.layout or ("ktcs" if self.url.scheme == "ktcs-udp" else None)
 
     @cached_property
     def framing(self) -> Framing:

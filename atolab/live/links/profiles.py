@@ -10,12 +10,12 @@ from atolab.scenario.faults import LinkFaults
 from protocol import LayoutError, codec
 from protocol.declare import CrcAlgorithm
 from protocol.delimited import Delimited
-from protocol.registry import KINDS
 from rail_model.base import InconsistencyError, Model, Place
 from rail_model.units import DURATION, Duration, within
 
 FORMAT = "atolab-peer"
 VERSION = 1
+BUILT_IN_LAYOUTS = ("b1", "ktcs")
 
 Transport = Literal["tls", "tcp", "udp", "ktcs-udp"]
 
@@ -144,7 +144,7 @@ def load_peer(path: str | Path) -> PeerProfile:
     profile = document.validate(PeerProfile, document.body(FORMAT, VERSION))
     if files := {key: _beside(document, ("tls", key), file) for key, file in profile.tls if isinstance(file, Path)}:
         profile = profile.revised(tls=profile.tls.revised(**files))
-    if profile.layout is not None and profile.layout not in KINDS["ss126"].profiles:
+    if profile.layout is not None and profile.layout not in BUILT_IN_LAYOUTS:
         profile = profile.revised(layout=str(_beside(document, ("layout",), Path(profile.layout))))
     try:
         for interface in profile.interfaces:

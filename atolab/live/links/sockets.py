@@ -18,6 +18,7 @@ from atolab.live.links.peers import Peer, Url
 from atolab.live.links.tls import context_for
 from atolab.live.links.wires import Datagrams, Stream, describe, tune
 from atolab.live.log import Log
+from protocol import KINDS, Codec, codec
 
 FIRST_PAUSE_MS, LONGEST_PAUSE_MS = 500, 8000
 """Between calls, on the agent's clock. Retrying is up to the caller (SUBSET-037-3 6.2.1.1.7); the times are ours."""
@@ -60,7 +61,7 @@ class Sockets(AsyncExitStack):
         if called and not peer.url.port:
             raise InputError(f"{peer.url}: port 0 can be listened on, but not called")
         tls = context_for(peer, own, is_calling=called is not None)
-        return Station(peer, own, called, receiver, peer.codec(self.layout), tls, self.clock, self.log)
+        return Station(peer, own, called, receiver, _widest(peer.codec(self.layout)), tls, self.clock, self.log)
 
 
 class _Listener(AsyncExitStack):
@@ -217,6 +218,13 @@ class Caller(Receiver):
             await ended.wait()
         finally:
             await datagrams.aclose()
+
+
+def _widest(packets: Codec | None) -> Codec | None:
+    """A connection must be able to read the identity in whatever an actor may accept, our extensions included."""
+    if packets and (twin := f"{packets.profile}-extended") in KINDS[packets.kind].profiles:
+        return codec(packets.kind, profile=twin)
+    return packets
 
 
 async def _connected_socket(peer: Peer) -> socket.socket:

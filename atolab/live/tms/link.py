@@ -6,7 +6,7 @@ interlocking and RBC act on them too. Both ends first say `Hello`, and after a b
 
 import json
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, is_dataclass
 from typing import Any
 
 from pydantic import TypeAdapter
@@ -36,11 +36,9 @@ class Hello:
 
 
 _UPWARD = (messages.SessionChanged, messages.TrainStatus)
-_DOWNWARD = (
-    *(messages.TimeZone, messages.Journey, messages.JourneyEnded, messages.Constraint, messages.ConstraintLifted),
-    *(messages.EndSession, messages.SessionChanged, TrainLocated, StoredOrder),
-)
-_ADAPTERS = {kind.__name__: TypeAdapter[Any](kind) for kind in (Hello, *_UPWARD, *_DOWNWARD)}
+_TRAFFIC = tuple(kind for kind in vars(messages).values() if isinstance(kind, type) and is_dataclass(kind))
+_DOWNWARD = (*_TRAFFIC, TrainLocated, StoredOrder)
+_ADAPTERS = {kind.__name__: TypeAdapter[Any](kind) for kind in (Hello, *_DOWNWARD)}
 
 
 def _encoded(message: object) -> bytes:

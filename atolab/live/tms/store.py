@@ -1,4 +1,4 @@
-"""What outlives the TMS's process: the run with its clock, and the orders that were acknowledged."""
+"""What outlives the TMS's process: the run with its clock, the orders taken, and each train's ATO area."""
 
 import hashlib
 import json
@@ -27,6 +27,7 @@ _SCHEMA = f"""
         given TEXT NOT NULL, scenario TEXT NOT NULL, start_ms INT, wall_ms INT NOT NULL, pace REAL NOT NULL
     );
     CREATE TABLE orders (id INTEGER PRIMARY KEY AUTOINCREMENT, time_ms INT NOT NULL, body TEXT NOT NULL, event INT);
+    CREATE TABLE places (train TEXT PRIMARY KEY, position REAL NOT NULL, length REAL NOT NULL);
     PRAGMA application_id = {APPLICATION_ID};
     PRAGMA user_version = {VERSION};
     COMMIT;
@@ -93,6 +94,7 @@ class Store:
         row = (self._given, run.scenario.model_dump_json() if self._path else "", run.start_ms, wall_ms(), run.pace)
         with self._database:
             self._database.execute("DELETE FROM orders")
+            self._database.execute("DELETE FROM places")
             self._database.execute("DELETE FROM run")
             self._database.execute("INSERT INTO run VALUES (?, ?, ?, ?, ?)", row)
 
@@ -109,6 +111,13 @@ class Store:
     def remove(self, stored: StoredOrder) -> None:
         with self._database:
             self._database.execute("DELETE FROM orders WHERE id = ?", (stored.id,))
+
+    def places(self) -> list[tuple[str, float, float]]:
+        return self._database.execute("SELECT train, position, length FROM places").fetchall()
+
+    def place(self, train: str, position: float, length: float) -> None:
+        with self._database:
+            self._database.execute("INSERT OR REPLACE INTO places VALUES (?, ?, ?)", (train, position, length))
 
     def _prepare(self) -> None:
         database = self._database

@@ -1,5 +1,6 @@
 """The TMS in a shell: it takes durable orders, and knows the trains by their status reports alone."""
 
+import sqlite3
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -11,7 +12,7 @@ from atolab.scenario.model import Scenario
 from rail_model.actor import RBC, TMS, Actor, Address, Event
 from rail_model.messages.trackside import CancelRoute, RouteState, RouteStatus, SetRoute, TrainLocated
 from rail_model.messages.traffic import SessionChanged, TrainStatus
-from rail_model.orders import AnyOrder, EndAtoSession
+from rail_model.orders import AnyOrder, EndAtoSession, Renumber
 from tms_stub import TrafficManagement
 from tms_stub.refusal import RefusalError
 
@@ -37,25 +38,29 @@ class Traffic:
         self.on_order: list[Callable[[StoredOrder], None]] = []
         self.on_report: list[Callable[[TrainStatus], None]] = []
         self._shell = shell
+        self._areas = shell.scenario.network.ato_areas
+        self._area_of: dict[str, int] = {}
         self._refusals: list[object] = []
+        self._by_number = dict(self.trains)
+        """Also under the numbers that trains are given on their way."""
         shell.observers.append(self._observe)
         shell.runtime.add(_OverheardTms(shell.scenario, self._overhear))
         shell.runtime.add(_AgreeingInterlocking(shell.scenario))
 
     def start(self) -> None:
-        """Publish the journeys, and give the stored orders again in their old order."""
+        """Publish the journeys, give the stored orders again in their old order, and put the trains in their areas."""
         self._shell.pump.settle(DISPATCHER, TMS, None)
         for stored in self.store.orders():
             if not isinstance(order := stored.order, EndAtoSession):  # that session has gone
-                self._shell.pump.settle(DISPATCHER, TMS, order)
+                self._give(order)
+        for train, position, length in self.store.places():
+            self._shell.pump.settle(TMS, RBC, TrainStatus(train, None, position, 0.0, length))
 
     def order(self, order: AnyOrder, event: int | None = None) -> StoredOrder:
         """It is on the disk before any train hears of it. Raises `RefusalError`, and then nothing is kept."""
         self._shell.pump.settle(DISPATCHER, TMS, None)
         stored = self.store.add(self._shell.runtime.now_ms, order, event)
-        self._refusals.clear()
-        self._shell.pump.settle(DISPATCHER, TMS, order)
-        if self._refusals:
+        if not self._give(order):
             self.store.remove(stored)
             raise RefusalError(self._refusals[0])
         details = {"id": stored.id, "order": order.model_dump(mode="json", exclude_none=True)}
@@ -63,6 +68,14 @@ class Traffic:
         for listener in self.on_order:
             listener(stored)
         return stored
+
+    def _give(self, order: AnyOrder) -> bool:
+        """Whether it was taken."""
+        self._refusals.clear()
+        self._shell.pump.settle(DISPATCHER, TMS, order)
+        if isinstance(order, Renumber) and not self._refusals:
+            self._by_number[order.number] = self.trains[order.train]
+        return not self._refusals
 
     def _observe(self, event: Event) -> None:
         details: dict[str, Any] = event.details
@@ -72,14 +85,26 @@ class Traffic:
             self.trains[details["train"]].calls = details["calls"]
 
     def _overhear(self, now_ms: int, message: TrainStatus | SessionChanged) -> None:
-        if (view := self.trains.get(message.train)) is None:
+        if (view := self._by_number.get(message.train)) is None:
             return
         if isinstance(message, SessionChanged):
             (view.sessions.add if message.established else view.sessions.discard)(message.trackside)
             return
         view.reports.append((now_ms, message))
+        if len(self._areas) > 1 and message.position is not None:
+            self._note_area(message.train, message.position, message.length)
         for listener in self.on_report:
             listener(message)
+
+    def _note_area(self, train: str, position: float, length: float) -> None:
+        """After a restart, only the ATO-TS in charge of a train may accept it (SUBSET-125 10.1.3.10)."""
+        area = next((area.id for area in self._areas if area.covers(position)), None)
+        if area is not None and area != self._area_of.get(train):
+            self._area_of[train] = area
+            try:
+                self.store.place(train, position, length)
+            except sqlite3.Error as error:
+                self._shell.sockets.log(TMS, "not_stored", train=train, reason=str(error))
 
 
 class _OverheardTms(TrafficManagement):
