@@ -88,6 +88,12 @@ class SetOdometryError(CabAction):
     error: Annotated[Share, within(SHARE, -0.1, 0.1)]
 
 
+class PressStopButton(CabAction):
+    """A passenger asks for the next stop."""
+
+    action: Literal["press-stop-button"] = "press-stop-button"
+
+
 class SetCrossing(Model):
     """Makes a crossing fail, or mends it."""
 
@@ -104,5 +110,5 @@ class SetFriction(Stretch):
 
 
 AnyInstruction = Drive | MoveLever | PullEmergencyBrake | EnterNumber | NoticeRestriction | Distract
-AnyCabAction = AnyInstruction | Press | SwitchAto | JamBrake | SetOdometryError
+AnyCabAction = AnyInstruction | Press | PressStopButton | SwitchAto | JamBrake | SetOdometryError
 AnyGroundAction = SetCrossing | SetFriction

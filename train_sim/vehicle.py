@@ -19,13 +19,22 @@ from rail_model.messages.vehicle import (
 from rail_model.timetable import Timetable
 from rail_model.train import Train
 from rail_model.units import KWH
-from train_sim.actions import AnyInstruction, DrivingStyle, JamBrake, Press, SetOdometryError, SwitchAto
+from train_sim.actions import (
+    AnyInstruction,
+    DrivingStyle,
+    JamBrake,
+    Press,
+    PressStopButton,
+    SetOdometryError,
+    SwitchAto,
+)
 from train_sim.axle_counters import true_axles
 from train_sim.crossings import Approaches
 from train_sim.doors import DoorSystem
 from train_sim.driver import Driver
 from train_sim.duty import Duty
 from train_sim.dynamics import STEP, STEP_MS, Dynamics
+from train_sim.fittings import Fittings
 from train_sim.footprint import Footprint
 from train_sim.ground import Ground
 from train_sim.model_errors import Deviation
@@ -75,6 +84,7 @@ class Vehicle(Actor):
         self._driver = Driver(
             style, Duty(itinerary, timetable, self.footprint), self._tcms, self.footprint, self._enter
         )
+        self._fittings = Fittings(self, train, itinerary, self.footprint)
         self._codec = codec(Interface.SS139.value)
         self._slow_status = slow_status(self._tcms)
         self._start = front
@@ -112,6 +122,8 @@ class Vehicle(Actor):
                 self._hear_etcs(payload)
             case Press():
                 self._enter(payload.button)
+            case PressStopButton():
+                self._fittings.press_stop_button(now_ms)
             case SwitchAto():
                 self._ato_on = payload.on
                 if self._tcms.desk.active:
@@ -133,7 +145,8 @@ class Vehicle(Actor):
             self._work_doors(now_ms)
         self._tell_ato(age_ms, fast_status(self._tcms))
         if age_ms % SLOW_CYCLE_MS == 0:
-            self._tell_ato(age_ms, self._slow_status)
+            for status in (self._slow_status, *self._fittings.statuses(now_ms)):
+                self._tell_ato(age_ms, status)
             self._report_motion("motion")
         if age_ms % ODOMETRY_CYCLE_MS == 0:
             self._send_odometry()
@@ -250,6 +263,8 @@ class Vehicle(Actor):
             return
         if command["NID_PACKET"] == _COMMAND:
             self._tcms.hear_ato(now_ms, command)
+        elif command["NID_PACKET"] == PacketNumber.PASSENGER_INFORMATION and self._fittings.has_displays:
+            self._fittings.hear_ato(now_ms, command)
         else:
             self.reject(sender, packet, f"packet {command['NID_PACKET']} is not one for the train")
 

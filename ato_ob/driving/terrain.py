@@ -5,20 +5,11 @@ from bisect import bisect_right
 from typing import Final, NamedTuple
 
 from ato_ob.course import Course
-from rail_model.forces import DRY_FRICTION, Adhesion, curve_resistance
+from rail_model.forces import DRY_FRICTION, LEAST_FRICTION, curve_resistance
 from rail_model.profile import Section, StepProfile
 from rail_model.train import BrakeControl, Train
 from rail_model.units import GRAVITY
 
-FRICTION: Final = {
-    Adhesion.DRY: 0.15,
-    Adhesion.DRY_MEDIUM: 0.10,
-    Adhesion.DRY_LOW: 0.08,
-    Adhesion.LOW: 0.05,
-    Adhesion.VERY_LOW: 0.03,
-    Adhesion.EXTREMELY_LOW: 0.02,
-}
-"""The wheel-rail friction counted on in an area of each category (7.5.1.5). The figures are ours."""
 ADHESION_SHARE: Final = 0.94
 """A train may be lighter than its data sheet says."""
 
@@ -73,7 +64,8 @@ def _conditions(course: Course, train: Train) -> tuple[list[float], list[Conditi
     def until_rear(sections: list[tuple[float, float, float]], elsewhere: float = math.inf) -> StepProfile:
         return StepProfile.lowest((Section(a, b + train.length, value) for a, b, value in sections), elsewhere)
 
-    friction = until_rear([(a, b, FRICTION[category]) for a, b, category in course.adhesion_areas], DRY_FRICTION)
+    worst_cases = [(a, b, LEAST_FRICTION[category]) for a, b, category in course.adhesion_areas]  # 7.5.1.5
+    friction = until_rear(worst_cases, DRY_FRICTION)
     power = until_rear([*course.power_limits])
     # A powerless section takes no power back either.
     dynamic = until_rear([*course.dynamic_brake_limits, *(area for area in course.power_limits if not area.value)])

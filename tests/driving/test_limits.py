@@ -4,10 +4,9 @@ import pytest
 
 from ato_ob.course import AdhesionArea, SpeedLimit
 from ato_ob.driving import Duty
-from ato_ob.driving.terrain import FRICTION
 from benchmarks.trains import FREIGHT, UNIT
 from protocol.ss130.codes import NO_INT32, NO_UINT16
-from rail_model.forces import Adhesion
+from rail_model.forces import LEAST_FRICTION, Adhesion
 from rail_model.profile import Section
 from rail_model.units import KMH
 from tests.driving.rig import Rig, line
@@ -80,7 +79,7 @@ def test_without_release_speed_or_overlap_it_stops_before_the_ebi():
 @pytest.mark.parametrize("category", Adhesion)
 def test_neither_slips_nor_slides_in_any_adhesion_category(category):
     rig = Rig(UNIT, line(), Deviation(mass=-0.05), adhesion_areas=(AdhesionArea(-500, 2000, category),))
-    rig.friction = lambda position: FRICTION[category]
+    rig.friction = lambda position: LEAST_FRICTION[category]
     rig.ato.set_journey(rig.course, [rig.goal(600, 0)])
     rig.run(Duty.DRIVE, 200, until=lambda: rig.dynamics.slipping or rig.dynamics.sliding)
     assert rig.front == pytest.approx(600, abs=0.1)
