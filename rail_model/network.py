@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 
 from rail_model.ataf import AtafRule, rules_by_marker
 from rail_model.base import InconsistencyError, Model, Name, Place, require_unique
+from rail_model.htd import Htd
 from rail_model.infrastructure import (
     AtoArea,
     BaliseGroup,
@@ -72,6 +73,7 @@ class Network(Model):
     class_b_areas: tuple[ClassBArea, ...] = ()
     national_values: NationalValues = NationalValues()
     ato: AtoSettings = AtoSettings()
+    htd: Htd | None = None
     ataf: tuple[AtafRule, ...] = ()
 
     @cached_property
@@ -200,11 +202,28 @@ class Network(Model):
             "brake_restrictions",
             "class_b_areas",
         ):
-            for index, area in enumerate(getattr(self, field)):
-                if area.end <= self.extent.start or area.start >= self.extent.end:
-                    cause = f"lies outside the network, {self.extent.start:g} to {self.extent.end:g} m"
-                    raise InconsistencyError(cause, field, index)
+            self._require_on_network(getattr(self, field), field)
         return self
+
+    @model_validator(mode="after")
+    def _htd_lies_on_tracks(self) -> Self:
+        if self.htd is None:
+            return self
+        for field, borders in (("ttd_borders", self.htd.ttd_borders or ()), ("vss_borders", self.htd.vss_borders)):
+            for index, border in enumerate(borders):
+                track = self._track(border.track, "htd", field, index, "track")
+                if not track.start < border.position < track.end:
+                    cause = f"must be inside track {track.id!r}, {track.start:g} to {track.end:g} m"
+                    raise InconsistencyError(cause, "htd", field, index, "position")
+        for field in ("areas", "local_timers"):
+            self._require_on_network(getattr(self.htd, field), "htd", field)
+        return self
+
+    def _require_on_network(self, areas: Sequence[Stretch], *place: str) -> None:
+        for index, area in enumerate(areas):
+            if area.end <= self.extent.start or area.start >= self.extent.end:
+                cause = f"lies outside the network, {self.extent.start:g} to {self.extent.end:g} m"
+                raise InconsistencyError(cause, *place, index)
 
     def _placed_parts(self) -> Iterator[tuple[Place, str, str, Sequence[float]]]:
         for index, station in enumerate(self.stations):

@@ -2,14 +2,15 @@
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import count, pairwise
 from typing import NamedTuple
 
 from rail_model.infrastructure import Direction, Marker, PointsPosition
 from rail_model.network import Network
 from rail_model.path import Path, ways_on
+from rail_model.subsections import Subsections
 
 STOPS_SHORT = 50.0
 """A train stops up to this far before its end of authority, and must have radio there to be sent on."""
@@ -42,21 +43,33 @@ class Route:
 
 
 class SignallingPlan:
-    """Detection is cut at every marker and at the end of its overlap. A section runs on through points."""
+    """Detection is cut at every marker and at the end of its overlap. A section runs on through points.
+
+    With Hybrid Train Detection the sections in an area are VSS, with further borders and virtual markers at those.
+    """
 
     def __init__(self, network: Network) -> None:
         self.network = network
-        self.pieces = _cut_into_sections(network)
+        subsections = network.htd and Subsections(network, network.htd)
+        markers = (*network.markers, *(subsections.virtual_markers() if subsections else ()))
+        self.marker_by_id = {marker.id: marker for marker in markers}
+        self.pieces = _cut_into_sections(network, markers, subsections.vss_borders if subsections else {})
         """By track, in ascending order."""
         self.sections = tuple(dict.fromkeys(piece.section for pieces in self.pieces.values() for piece in pieces))
+        self.vss = _subsections_among(self.pieces, subsections) if subsections else {}
+        """The sections that are VSS, as an ordered set."""
+        ttd_borders = subsections.ttd_borders if subsections else {}
+        self.ttds = _group_into_ttds(self.sections, self.pieces, self.vss, ttd_borders)
+        """The sections of each TTD. A section that is no VSS is a TTD of its own name."""
+        self.ttd_of = {section: ttd for ttd, sections in self.ttds.items() for section in sections}
         self.section_of_points = {
             points.id: self.pieces[track][-1 if direction is Direction.UP else 0].section
             for (track, direction), points in network.points_at_exit.items()
         }
         self._markers: dict[tuple[str, Direction], list[Marker]] = defaultdict(list)
-        for marker in sorted(network.markers, key=_running_position):
+        for marker in sorted(markers, key=_running_position):
             self._markers[marker.track, marker.direction].append(marker)
-        self.routes_from = {marker.id: list(self._routes(marker)) for marker in network.markers}
+        self.routes_from = {marker.id: list(self._routes(marker)) for marker in markers}
         self.route_by_id = {route.id: route for routes in self.routes_from.values() for route in routes}
 
     def sections_under(self, path: Path, start: float, end: float) -> tuple[str, ...]:
@@ -93,7 +106,8 @@ class SignallingPlan:
     def routes_along(self, path: Path) -> list[Route]:
         """The routes that carry a train along a path, in order."""
         on_path = set(path.track_ids)
-        candidates = (route for marker in path.markers for route in self.routes_from[marker.id])
+        markers = (marker for track in path.track_ids for marker in self._markers[track, path.direction])
+        candidates = (route for marker in markers for route in self.routes_from[marker.id])
         return [route for route in candidates if on_path.issuperset(route.tracks)]
 
     def _routes(self, entry: Marker) -> Iterator[Route]:
@@ -121,32 +135,65 @@ def _running_position(marker: Marker) -> float:
     return marker.direction.sign * marker.position
 
 
-def _cuts(network: Network) -> dict[str, list[float]]:
+def _cuts(network: Network, markers: Iterable[Marker], borders: Mapping[str, set[float]]) -> dict[str, list[float]]:
     """A marker right at the points leaves a piece of no length, so that their section ends at the marker."""
-    inner: dict[str, set[float]] = defaultdict(set)
-    for marker in network.markers:
+    inner: dict[str, set[float]] = defaultdict(set, {track: set(found) for track, found in borders.items()})
+    for marker in markers:
         track = network.track_by_id[marker.track]
         at_buffers = {track.exit(way) for way in Direction if (track.id, way) not in network.points_at_exit}
         inner[track.id] |= ({marker.position} - at_buffers) | ({marker.supervised_location} - {track.start, track.end})
     return {track.id: sorted([track.start, *inner[track.id], track.end]) for track in network.tracks}
 
 
-def _cut_into_sections(network: Network) -> dict[str, list[Piece]]:
+def _cut_into_sections(
+    network: Network, markers: Iterable[Marker], borders: Mapping[str, set[float]]
+) -> dict[str, list[Piece]]:
     pieces = {
         track: [Piece(track, *ends, f"{track}/{number}") for number, ends in enumerate(pairwise(cuts), 1)]
-        for track, cuts in _cuts(network).items()
+        for track, cuts in _cuts(network, markers, borders).items()
     }
-    joined_to: dict[str, str] = {}
-
-    def section(name: str) -> str:
-        while name in joined_to:
-            name = joined_to[name]
-        return name
-
+    groups = _Groups()
     first_at_points: dict[str, str] = {}
     for (track, direction), points in network.points_at_exit.items():
-        own = section(pieces[track][-1 if direction is Direction.UP else 0].section)
-        shared = section(first_at_points.setdefault(points.id, own))
-        if own != shared:
-            joined_to[own] = shared
-    return {track: [p._replace(section=section(p.section)) for p in found] for track, found in pieces.items()}
+        own = pieces[track][-1 if direction is Direction.UP else 0].section
+        groups.join(own, first_at_points.setdefault(points.id, own))
+    return {track: [p._replace(section=groups.of(p.section)) for p in found] for track, found in pieces.items()}
+
+
+def _subsections_among(pieces: Mapping[str, list[Piece]], subsections: Subsections) -> dict[str, None]:
+    every = (piece for found in pieces.values() for piece in found)
+    return dict.fromkeys(piece.section for piece in every if subsections.covers((piece.start + piece.end) / 2))
+
+
+def _group_into_ttds(
+    sections: Iterable[str],
+    pieces: Mapping[str, list[Piece]],
+    vss: Mapping[str, None],
+    borders: Mapping[str, set[float]],
+) -> dict[str, tuple[str, ...]]:
+    groups = _Groups()
+    for track, ttd_borders in borders.items():
+        for below, above in pairwise(pieces[track]):
+            if below.section in vss and above.section in vss and below.end not in ttd_borders:
+                groups.join(above.section, below.section)
+    members: dict[str, list[str]] = defaultdict(list)
+    for section in sections:
+        members[groups.of(section)].append(section)
+    numbers = count(1)
+    return {f"TTD {next(numbers)}" if name in vss else name: tuple(found) for name, found in members.items()}
+
+
+class _Groups:
+    """Names that are joined into groups, each of which goes by one of its names."""
+
+    def __init__(self) -> None:
+        self._joined_to: dict[str, str] = {}
+
+    def of(self, name: str) -> str:
+        while name in self._joined_to:
+            name = self._joined_to[name]
+        return name
+
+    def join(self, name: str, to: str) -> None:
+        if (own := self.of(name)) != (shared := self.of(to)):
+            self._joined_to[own] = shared

@@ -95,7 +95,8 @@ class Footprint:
             self.ground.occupants[section].append(self)
         self.sections = sections
         index = min(max(bisect_right(self._changes, self.front), 1), len(self._changes) - 1)
-        self._unchanged_between = (self._changes[index - 1], self._changes[index])
+        low, high = self._changes[index - 1], self._changes[index]
+        self._unchanged_between = (low, low if low == self.front else high)  # on a border, any move changes something
 
     def _left_the_rails(self) -> str | None:
         path, rear = self.path, self.front - self.length

@@ -9,6 +9,7 @@ from rail_model.messages.trackside import MovePoints, PointsDetected, SectionDet
 from train_sim.actions import SetCrossing, SetFriction
 from train_sim.axle_counters import AxleCounters
 from train_sim.crossings import Crossings, TriggerWorked
+from train_sim.detection import DelayedDetection
 from train_sim.ground import Ground
 
 POINTS_THROW_MS = 4000
@@ -30,12 +31,13 @@ class Wayside(Actor):
         self._occupied: dict[str, bool] = {}
         self._counters = AxleCounters(ground) if counts_axles(ground.network.ataf) else None
         self._crossings = Crossings(ground.network, self)
+        self._ttd = ground.network.htd and DelayedDetection(ground, ground.network.htd)
         self._throws: dict[str, tuple[int, PointsPosition]] = {}
 
     def receive(self, now_ms: int, sender: Address, payload: object) -> None:
         match payload:
             case WheelsMoved(sections):
-                self._detect(sections)
+                self._detect(now_ms, sections)
             case MovePoints(points, position) if self._ground.points[points] is not position:
                 self._throws[points] = (now_ms + POINTS_THROW_MS, position)
                 self._lay(points, None)
@@ -51,35 +53,44 @@ class Wayside(Actor):
     def wake(self, now_ms: int) -> None:
         if not self._started:
             self._started = True
-            self._report_everything()
+            self._report_everything(now_ms)
         for points, (due, position) in list(self._throws.items()):
             if due <= now_ms:
                 del self._throws[points]
                 self._lay(points, position)
                 self.report("points", points=points, position=position.value)
         self._crossings.finish_closing(now_ms)
+        for detected in self._ttd.due(now_ms) if self._ttd else ():
+            self._tell(detected.section, detected.occupied)
         self._set_deadline()
 
     def _set_deadline(self) -> None:
         throws_ms = (due for due, _ in self._throws.values())
-        self.deadline_ms = min((*throws_ms, *self._crossings.closed_by_ms.values()), default=None)
+        detection_ms = self._ttd.deadlines_ms if self._ttd else ()
+        self.deadline_ms = min((*throws_ms, *detection_ms, *self._crossings.closed_by_ms.values()), default=None)
 
-    def _report_everything(self) -> None:
-        self._detect(self._ground.plan.sections)
+    def _report_everything(self, now_ms: int) -> None:
+        self._detect(now_ms, self._ground.plan.sections)
         for points, position in self._ground.points.items():
             self.send(RBC, PointsDetected(points, position))
         self._crossings.report_all()
 
-    def _detect(self, sections: tuple[str, ...]) -> None:
+    def _detect(self, now_ms: int, sections: tuple[str, ...]) -> None:
         for counted in self._counters.changes(sections) if self._counters else ():
             self.send(RBC, counted)
+        if self._ttd:
+            self._ttd.look_at(now_ms, sections)
+            self._set_deadline()
+            return
         for section in sections:
-            occupied = bool(self._ground.occupants[section])
-            if occupied != self._occupied.get(section, False):
-                self.report("section", section=section, occupied=occupied)
-            if occupied != self._occupied.get(section):
-                self._occupied[section] = occupied
-                self.send(RBC, SectionDetected(section, occupied))
+            self._tell(section, bool(self._ground.occupants[section]))
+
+    def _tell(self, section: str, occupied: bool) -> None:
+        if occupied != self._occupied.get(section, False):
+            self.report("section", section=section, occupied=occupied)
+        if occupied != self._occupied.get(section):
+            self._occupied[section] = occupied
+            self.send(RBC, SectionDetected(section, occupied))
 
     def _lay(self, points: str, position: PointsPosition | None) -> None:
         self._ground.lay_points(points, position)

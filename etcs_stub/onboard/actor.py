@@ -14,7 +14,15 @@ from protocol import PacketError
 from protocol.common import NID_ENGINE
 from rail_model.actor import RBC, Actor, Address, Interface, Packet, TrainAddresses
 from rail_model.messages.driver import Button, Display, EnterData
-from rail_model.messages.vehicle import BalisePassage, CabStatus, EtcsCommands, Odometry, Power, StoredPosition
+from rail_model.messages.vehicle import (
+    BalisePassage,
+    CabStatus,
+    EtcsCommands,
+    Odometry,
+    Power,
+    StoredPosition,
+    TrainIntegrity,
+)
 from rail_model.national_values import NationalValues
 from rail_model.train import Train
 
@@ -119,6 +127,8 @@ class EtcsOnboard(Actor):
                 kernel.state.raised.add(Condition.NOT_POWERED)
             case CabStatus():
                 desk.set_cab(payload)
+            case TrainIntegrity():
+                kernel.reporter.integrity.hear(payload)
             case EnterData():
                 refusal = desk.enter_data(payload)
             case Button():

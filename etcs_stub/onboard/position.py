@@ -46,8 +46,8 @@ class Position:
     """The confidence interval refers to the SOLR (3.6.4.2.2), and position reports to the LRBG."""
 
     __slots__ = (
-        "_chain", "_uncertainty", "acceleration", "antenna", "doubt", "front", "groups", "length", "lrbg",
-        "max_front", "measured_ms", "min_front", "odometer", "offset", "solr", "speed",
+        "_chain", "acceleration", "antenna", "doubt", "front", "groups", "length", "lrbg",
+        "max_front", "measured_ms", "min_front", "odometer", "offset", "solr", "speed", "uncertainty",
     )  # fmt: skip
 
     def __init__(self, antenna: float, length: float, now_ms: int) -> None:
@@ -66,7 +66,7 @@ class Position:
         self.odometer = odometry.distance
         self.speed = odometry.speed
         self.acceleration = odometry.acceleration
-        self._uncertainty = odometry.uncertainty
+        self.uncertainty = odometry.uncertainty
         self._estimate()
 
     @property
@@ -88,7 +88,7 @@ class Position:
 
     def doubt_against(self, group: Group | None, uncertainty: float | None = None) -> float:
         """L_DOUBTOVER and L_DOUBTUNDER, now or at the moment when the odometry had that `uncertainty`."""
-        uncertainty = self._uncertainty if uncertainty is None else uncertainty
+        uncertainty = self.uncertainty if uncertainty is None else uncertainty
         return uncertainty if group is None else group.accuracy + max(uncertainty - group.uncertainty, 0.0)
 
     def pass_group(self, group: Group, linked_at: float | None = None) -> Relocation:

@@ -3,6 +3,7 @@
 import math
 from typing import Any, Final, NamedTuple
 
+from etcs_stub.onboard.integrity import IntegrityStatus
 from etcs_stub.onboard.locating import Ruler, quantity
 from etcs_stub.onboard.modes import SB
 from etcs_stub.onboard.plan import Plan
@@ -30,6 +31,7 @@ class RequestParameters(NamedTuple):
 
 class Reporter:
     def __init__(self, state: State, session: Session) -> None:
+        self.integrity = IntegrityStatus(state)
         self._state = state
         self._session = session
         self._period_ms = self._spacing = math.inf
@@ -184,7 +186,7 @@ class Reporter:
         state, position, ntc = self._state, self._state.position, self._state.retained.ntc
         return {
             **self._location(),
-            "Q_INTEGRITY": 0,
+            **self.integrity.for_report(),
             "V_TRAIN": min(round(abs(position.speed) / etcs.to_si("V_TRAIN", 1)), 120)
             if position.speed
             else _STANDSTILL,

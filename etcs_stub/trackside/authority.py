@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from etcs_stub.trackside.interlocking import RouteLock
 from etcs_stub.trackside.location import Location
 from rail_model.infrastructure import Direction, Marker
+from rail_model.subsections import VirtualMarker
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,6 +22,12 @@ class Limit:
         sign = marker.direction.sign
         return cls(sign * marker.position, sign * marker.supervised_location, marker)
 
+    @property
+    def supervised_location(self) -> float:
+        """At a virtual marker a margin is held for the train, but not given to it (21E087 5.2.2.1)."""
+        margin = self.marker.margin if isinstance(self.marker, VirtualMarker) else 0.0
+        return max(self.danger_point - margin, self.end)
+
     def short_of(self, position: float) -> "Limit":
         if position < self.end:
             return Limit(position, position)
@@ -34,6 +41,10 @@ class Authority:
     """From the LRBG's to that of the end of authority."""
     limit: Limit
     on_sight_until: float = -math.inf
+    assumed_free_until: float = -math.inf
+    """The marker near which the train stood at the start. Nothing is taken to be between the two."""
+    unknown_when_given: set[str] = field(default_factory=set)
+    """The VSS that it leads over although they were not known to be free."""
     sections: dict[str, float] = field(default_factory=dict)
     """Those held for the train, with their entrances, in the order of travel. It may still run into any of them."""
     routes: list[RouteLock] = field(default_factory=list)

@@ -12,6 +12,7 @@ from etcs_stub.trackside.reference import Reference
 from protocol import Value
 from protocol.etcs import Message, TrackPacket
 from rail_model.profile import Section
+from rail_model.subsections import VirtualMarker
 from rail_model.track_description import GRADIENT_STEP, MOST_SECTIONS, SPEED_STEP, merged, on_grid, whole_steps
 
 MOST_LINKS: Final = 30
@@ -39,9 +40,11 @@ def limit_packet(reference: Reference, limit: Limit) -> Value:
         release = marker.release_speed
         if limit.danger_point < Limit.at(marker).danger_point:
             release = None  # the marker's own was engineered for the whole overlap
+        if isinstance(marker, VirtualMarker):  # 21E087 4.4.5.3
+            release = None if limit.danger_point >= limit.end + (marker.long_overlap or math.inf) else 0.0
         danger_point = {
             "Q_DANGERPOINT": 1,
-            "D_DP": reference.before(limit.danger_point) - end,
+            "D_DP": reference.before(limit.supervised_location) - end,
             "V_RELEASEDP": _CALCULATED_ON_BOARD if release is None else whole_steps(release, SPEED_STEP),
         }
     return reference.packet(

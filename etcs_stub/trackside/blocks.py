@@ -20,12 +20,13 @@ from rail_model.infrastructure import Direction, Marker
 from rail_model.messages.trackside import RouteState
 from rail_model.path import Path
 from rail_model.signalling import STOPS_SHORT, Piece, SignallingPlan
+from rail_model.subsections import VirtualMarker
 
 NEAR_MARKER: Final = 300.0
 """A train that stands this close to a marker is taken to have no other vehicle before it."""
 
 
-class _Leg(NamedTuple):
+class Leg(NamedTuple):
     """The way on to one more marker."""
 
     marker: Marker
@@ -81,22 +82,26 @@ class FixedBlocks:
             self._waiting[piece.section][train] = None
             return None
         marker = self._plan.next_marker(location.track, direction, front)
-        stands_near = not location.speed and marker is not None and Limit.at(marker).end - front <= NEAR_MARKER
+        while isinstance(marker, VirtualMarker):
+            marker = self._plan.routes_from[marker.id][0].exit
+        marker_at = Limit.at(marker).end if marker else math.inf
+        stands_near = not location.speed and marker_at - front <= NEAR_MARKER
         tracks = location.tracks[: location.tracks.index(location.track) + 1]
         authority = Authority(
             direction, list(tracks), Limit(end, end), -math.inf if stands_near or proved_free else end
         )
+        authority.assumed_free_until = marker_at if stands_near else -math.inf
         self._hold(train, authority, {piece.section: entrance})
         return authority
 
     def extend(self, train: Address, authority: Authority, location: Location, goal: float) -> bool:
         """Move the end of an authority from marker to marker until it is beyond `goal`. True if it moved."""
         limit, track, extended = authority.limit, authority.tracks[-1], False
-        legs: list[_Leg] = []
+        legs: list[Leg] = []
         authority.obstacle = None
         while legs or limit.end < goal or limit.marker is None:
             leg = self._leg(train, authority, limit, track)
-            if obstacle := self._obstacle(train, leg, location) if leg else _no_route(limit):
+            if obstacle := self._obstacle(train, leg, authority, location) if leg else _no_route(limit):
                 authority.obstacle = f"{obstacle}, and it may not end in the radio hole before" if legs else obstacle
             if obstacle or leg is None:
                 break
@@ -125,14 +130,13 @@ class FixedBlocks:
 
     def hazard(self, now_ms: int, authority: Authority, location: Location) -> float | None:
         """The entrance of the first section ahead that something else occupies, or whose points are not proved."""
-        farthest = location.farthest_front(now_ms)
         unproved = {
             self._plan.section_of_points[points]
             for lock in authority.routes
             for points in self._interlocking.unproved_points(lock)
         }
         for section, entrance in authority.sections.items():
-            intruded = entrance > farthest and self._interlocking.occupied[section]
+            intruded = self._interlocking.occupied[section] and self._is_intruded(now_ms, section, authority, location)
             if entrance < authority.limit.danger_point and (
                 intruded or (section in unproved and entrance > location.max_front)
             ):
@@ -179,7 +183,15 @@ class FixedBlocks:
         self.withdraw(authority)
         del changes[before:]
 
-    def _leg(self, train: Address, authority: Authority, limit: Limit, track: str) -> _Leg | None:
+    def _is_intruded(self, now_ms: int, section: str, authority: Authority, location: Location) -> bool:
+        """Whether it is something else than the train that occupies a section of its authority."""
+        return authority.sections[section] > location.farthest_front(now_ms)
+
+    def _may_enter(self, train: Address, section: str, authority: Authority, location: Location) -> bool:
+        """Whether a train may be sent into a section that is not free."""
+        return False
+
+    def _leg(self, train: Address, authority: Authority, limit: Limit, track: str) -> Leg | None:
         direction, marker = authority.direction, limit.marker
         if marker is not None:
             section = self._plan.sections_beside(marker)[1]
@@ -200,20 +212,21 @@ class FixedBlocks:
             self._waiting[section][train] = None
             return None
         path = Path(self._plan.network, direction, tracks)
-        return _Leg(marker, tracks[1:], lock, self._plan.entrances(path, limit.end, Limit.at(marker).danger_point))
+        return Leg(marker, tracks[1:], lock, self._plan.entrances(path, limit.end, Limit.at(marker).danger_point))
 
     def _is_for_a_follower(self, lock: RouteLock, train: Address) -> bool:
         """The route awaits a train, and this one is wholly beyond its entry."""
         approach = self._plan.sections_beside(lock.route.entry)[0]
         return lock.state is RouteState.LOCKED and lock.user != train and approach not in self._under[train]
 
-    def _obstacle(self, train: Address, leg: _Leg, location: Location) -> str | None:
+    def _obstacle(self, train: Address, leg: Leg, authority: Authority, location: Location) -> str | None:
         if Limit.at(leg.marker).danger_point - location.lrbg_position > LONGEST_DISTANCE:
             return f"marker {leg.marker.id} is farther than a message can say"
         for section, entrance in leg.sections.items():
             holder = self._holder.get(section)
             is_in_it = holder == train and entrance <= location.front
-            if holder not in (None, train) or (self._interlocking.occupied[section] and not is_in_it):
+            is_barred = self._interlocking.occupied[section] and not is_in_it
+            if holder not in (None, train) or (is_barred and not self._may_enter(train, section, authority, location)):
                 self._waiting[section][train] = None
                 return f"section {section} is {'occupied' if holder in (None, train) else f'held for {holder}'}"
         return None
@@ -224,7 +237,7 @@ class FixedBlocks:
         holes = self._lines[marker.direction].radio_holes.touching(end - STOPS_SHORT, end)
         return not self._plan.routes_from[marker.id] or all(hole.start <= location.front for hole in holes)
 
-    def _take(self, train: Address, authority: Authority, leg: _Leg) -> None:
+    def _take(self, train: Address, authority: Authority, leg: Leg) -> None:
         if authority.on_sight_until == authority.limit.end:  # the train's own section may run on through points
             beyond = (start for section, start in leg.sections.items() if section not in authority.sections)
             authority.on_sight_until = min(next(beyond, math.inf), Limit.at(leg.marker).end)

@@ -38,10 +38,16 @@ class Interlocking:
 
     def __init__(self, plan: SignallingPlan, actor: Actor) -> None:
         self.occupied = dict.fromkeys(plan.sections, True)
+        self.presumed: set[str] = set()
+        """The VSS that count as occupied although no train is seen in them. They prove no train's passage."""
+        self.under_detection: set[str] = set()
+        """The VSS on an occupied TTD. Points in one stay as they lie, even if it is free (21E087 4.4.4.1)."""
         self.points: dict[str, PointsPosition | None] = dict.fromkeys(plan.section_of_points)
         self.changes: list[str] = []
         self._plan = plan
         self._actor = actor
+        self._hidden_from_tms: set[str] = set()
+        """Presumed occupied since they were free. The TMS follows trains by detection, and would be misled."""
         self._commanded: dict[str, PointsPosition] = {}
         self._locks: dict[str, RouteLock] = {}
         self._locks_near: dict[str, list[RouteLock]] = defaultdict(list)
@@ -69,11 +75,17 @@ class Interlocking:
             lock.cancelling, lock.kept = True, False
             self.changes += lock.sequence
 
-    def detect_section(self, section: str, occupied: bool) -> None:
-        newly_occupied = occupied and not self.occupied[section]
+    def detect_section(self, section: str, occupied: bool, *, presumed: bool = False) -> None:
+        newly_occupied = occupied and not presumed and not self._is_seen_in(section)
+        if presumed and not self.occupied[section]:
+            self._hidden_from_tms.add(section)
         self.occupied[section] = occupied
+        (self.presumed.add if presumed else self.presumed.discard)(section)
         self.changes.append(section)
-        self._actor.send(TMS, SectionDetected(section, occupied))
+        if not presumed and (occupied or section not in self._hidden_from_tms):
+            self._actor.send(TMS, SectionDetected(section, occupied))
+        if not presumed:
+            self._hidden_from_tms.discard(section)
         for lock in list(self._locks_near[section]):
             approach = self._plan.sections_beside(lock.route.entry)[0]
             if newly_occupied and section == lock.sequence[0] and self.occupied[approach]:
@@ -119,6 +131,11 @@ class Interlocking:
             lock.cancelling = False
             self._change(lock, RouteState.OCCUPIED)
 
+    def release_passed(self, lock: RouteLock, count: int) -> None:
+        """The train has reported beyond so many more sections. Whatever is left in them keeps their points fixed."""
+        lock.freed += count
+        self._release_behind(lock)
+
     def keep(self, lock: RouteLock) -> None:
         """The train cannot give up a route that was to be cancelled."""
         lock.kept = True
@@ -137,6 +154,9 @@ class Interlocking:
             for lock in list(self._locks_near[section]):
                 if lock.state is RouteState.OCCUPIED and lock.user is None and section in lock.sections:
                     self._release(lock)
+
+    def _is_seen_in(self, section: str) -> bool:
+        return self.occupied[section] and section not in self.presumed
 
     def _conflict(self, route: Route) -> str | None:
         for section in (*route.sections, *route.overlap):
@@ -158,6 +178,8 @@ class Interlocking:
                     return f"points {name} are locked by route {lock.route.id}"
             if self.occupied[section] and not self._lies(name, position):
                 return f"points {name} cannot move, as section {section} is occupied"
+            if section in self.under_detection and not self._lies(name, position):
+                return f"points {name} cannot move, as {self._plan.ttd_of[section]} is occupied"
         return None
 
     def _locked_points(self, lock: RouteLock) -> list[tuple[str, PointsPosition]]:
@@ -183,7 +205,7 @@ class Interlocking:
 
     def _release_behind(self, lock: RouteLock) -> None:
         """A section that clears counts as passed only if the train was seen in the next, not if it just vanished."""
-        lock.visited.update(filter(self.occupied.get, lock.sequence))
+        lock.visited.update(filter(self._is_seen_in, lock.sequence))
         while lock.sections and not self.occupied[lock.sections[0]] and lock.sequence[lock.freed + 1] in lock.visited:
             lock.freed += 1
         if not lock.sections:

@@ -55,7 +55,7 @@ class Link:
 
     def hear(self, now_ms: int, stamp: int) -> bool:
         """Take the time stamp of a message from the train. False if it is older than the one before."""
-        if _later_by(stamp, self._heard_stamp) < 0:
+        if later_by(stamp, self._heard_stamp) < 0:
             return False
         self._heard_ms, self._heard_stamp = now_ms, stamp
         return True
@@ -71,7 +71,7 @@ class Link:
         """The content of the order that was sent with this stamp, or None if it is settled or replaced."""
         for topic, order in self._unanswered.items():
             if stamp in order.stamps and isinstance(order.content, kinds):
-                self.round_trip_ms = _later_by(self._heard_stamp, stamp) * TICK_MS
+                self.round_trip_ms = later_by(self._heard_stamp, stamp) * TICK_MS
                 return self._unanswered.pop(topic).content
         return None
 
@@ -82,7 +82,7 @@ class Link:
             return None
         # The train's clock has run at least this far, whatever the delay of its message (3.16.3.2.2).
         stamp = (self._heard_stamp + (now_ms - self._heard_ms) // TICK_MS) % _WRAP
-        wait = 1 if stamp == _UNKNOWN_TIME else 1 - _later_by(stamp, self._sent_stamp)
+        wait = 1 if stamp == _UNKNOWN_TIME else 1 - later_by(stamp, self._sent_stamp)
         if wait > 0:
             self.due_ms = now_ms + wait * TICK_MS
             return None
@@ -112,6 +112,6 @@ class Link:
         return None
 
 
-def _later_by(stamp: int, other: int) -> int:
+def later_by(stamp: int, other: int) -> int:
     """In ticks, across the wrap-around of the train's clock (3.16.3.2.3)."""
     return (stamp - other + _WRAP // 2) % _WRAP - _WRAP // 2

@@ -40,9 +40,13 @@ class Location:
         return self.direction.sign * self.lrbg.position
 
     def farthest_front(self, now_ms: int) -> float:
-        """How far the train can have come by now, had it accelerated ever since it sent the report."""
-        time = (now_ms - self.time_ms) / 1000 + _TIME_MARGIN
-        return self.max_front + self.speed * time + _STRONGEST_TRACTION * time**2 / 2
+        return farthest_front(self.max_front, self.speed, now_ms - self.time_ms)
+
+
+def farthest_front(max_front: float, speed: float, age_ms: int) -> float:
+    """How far a train can have come by now, had it accelerated ever since it sent a report."""
+    time = age_ms / 1000 + _TIME_MARGIN
+    return max_front + speed * time + _STRONGEST_TRACTION * time**2 / 2
 
 
 class Locator:

@@ -14,7 +14,7 @@ from etcs_stub.trackside.restrictions import News, Restrictions, one_message_of
 from etcs_stub.trackside.train import SUPERVISED, UNCONDITIONAL, ConditionalStop, Notice, Train
 from protocol import Codec, Value
 from protocol.etcs import Message, Mode
-from rail_model.infrastructure import Direction
+from rail_model.infrastructure import Direction, Marker
 
 LONGEST_MESSAGE: Final = 500
 """In bytes (SUBSET-040 4.2.2.1)."""
@@ -39,7 +39,10 @@ class Briefing(NamedTuple):
 
 
 class Orders:
-    def __init__(self, lines: Mapping[Direction, Line], restrictions: Restrictions, radio: Codec) -> None:
+    def __init__(
+        self, lines: Mapping[Direction, Line], markers: Mapping[str, Marker], restrictions: Restrictions, radio: Codec
+    ) -> None:
+        self._markers = markers
         self._lines = lines
         self._restrictions = restrictions
         self._radio = radio
@@ -72,7 +75,7 @@ class Orders:
             yield Order("briefing", briefing, partial(self._write_briefing, train, location, briefing))
 
     def _shortening(self, authority: Authority, location: Location, marker: str) -> Value:
-        limit = Limit.at(self._lines[authority.direction].network.marker_by_id[marker])
+        limit = Limit.at(self._markers[marker])
         reference = Reference.of(location, authority.limit.danger_point)
         packets = [limit_packet(reference, limit), *mode_packets(reference, authority, location)]
         return {"NID_MESSAGE": Message.SHORTEN_MA_REQUEST, "M_ACK": 0, "packets": packets}

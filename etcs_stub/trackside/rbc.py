@@ -9,6 +9,8 @@ from etcs_stub import packet44
 from etcs_stub.trackside.ataf.procedure import TrackAheadFree
 from etcs_stub.trackside.balises import SYSTEM_VERSION
 from etcs_stub.trackside.blocks import FixedBlocks
+from etcs_stub.trackside.htd.blocks import HybridBlocks
+from etcs_stub.trackside.htd.detection import HybridDetection
 from etcs_stub.trackside.interlocking import Interlocking
 from etcs_stub.trackside.levels import session_order
 from etcs_stub.trackside.line import Line
@@ -45,13 +47,16 @@ class Rbc:
         lines = {direction: Line(network, direction) for direction in Direction}
         self.trains: dict[Address, Train] = {}
         self.restrictions = Restrictions(network)
-        self.blocks = FixedBlocks(plan, interlocking, lines)
+        self.htd = htd = network.htd and HybridDetection(plan, network.htd, interlocking, actor)
+        self.blocks = (
+            HybridBlocks(plan, interlocking, lines, htd.machine) if htd else FixedBlocks(plan, interlocking, lines)
+        )
         self._actor = actor
         self._radio = codec(Interface.RADIO, version=SYSTEM_VERSION)
         self._locator = Locator(network, interlocking.points)
         self._supervision = Supervision(actor, interlocking, self.blocks, lines)
         self.ataf = TrackAheadFree(plan, interlocking, self._supervision, actor) if network.ataf else None
-        self._orders = Orders(lines, self.restrictions, self._radio)
+        self._orders = Orders(lines, plan.marker_by_id, self.restrictions, self._radio)
         self._parameters = parameter_packets(network)
         self._staff_distance = _distance_to_locate(network)
         self._keep_alive_ms = round(1000 * min((network.national_values.t_nvcontact or math.inf) / 3, _LONGEST_QUIET))
@@ -94,6 +99,8 @@ class Rbc:
                 self._read_packets(now_ms, train, message)
                 for relayed in packet44.from_packets(message.get("packets", ()), train.engine):
                     self._actor.send(ato_ts_address(*relayed.trackside), relayed)
+            if self.htd:
+                self.htd.hear(now_ms, train, message)
 
     def relay(self, sender: Address, packet: Packet) -> list[Address]:
         """Take an ATO-TS's data for packet 44. Returns the train that it waits for, if there is one."""
@@ -119,6 +126,8 @@ class Rbc:
         if self.ataf:
             self.ataf.review(now_ms, train)
             orders = self.ataf.orders(now_ms, train, orders)
+        if self.htd:
+            self.htd.follow_authority(now_ms, train)
         if message := train.link.next_message(now_ms, orders, keep_alive=train.in_session):
             if message["NID_MESSAGE"] != Message.SESSION_ACKNOWLEDGED:
                 message["NID_LRBG"] = train.nid_lrbg

@@ -13,6 +13,7 @@ from rail_model.messages.trackside import (
     CrossingDetected,
     EmergencyStop,
     PointsDetected,
+    RestartDetection,
     SectionDetected,
     SetRoute,
     SlipperyArea,
@@ -30,6 +31,7 @@ class Trackside(Actor):
         plan = SignallingPlan(network)
         self._interlocking = Interlocking(plan, self)
         self._rbc = Rbc(plan, self._interlocking, self)
+        self._htd = self._rbc.htd
         self._due_ms: dict[Address, int] = {}
         self._agenda: list[tuple[int, Address]] = []
 
@@ -47,6 +49,9 @@ class Trackside(Actor):
 
     def wake(self, now_ms: int) -> None:
         """Trains are served here and not on each delivery, so that simultaneous changes are seen together."""
+        if self._htd:
+            self._htd.wake(now_ms)
+            self._follow_changes(now_ms)
         while self._agenda and self._agenda[0][0] <= now_ms:
             due_ms, address = heappop(self._agenda)
             if self._due_ms.get(address) == due_ms:
@@ -61,7 +66,9 @@ class Trackside(Actor):
     def _take_message(self, now_ms: int, sender: Address, message: object) -> None:
         interlocking, restrictions = self._interlocking, self._rbc.restrictions
         match message:
-            case SectionDetected(section, occupied) if section in interlocking.occupied:
+            case SectionDetected() | RestartDetection() if self._htd and self._htd.knows(message):
+                self._htd.take(now_ms, message)
+            case SectionDetected(section, occupied) if section in interlocking.occupied and not self._htd:
                 interlocking.detect_section(section, occupied)
             case AxlesCounted(section, axles) if self._rbc.ataf and section in interlocking.occupied:
                 self._rbc.ataf.axles[section] = axles
@@ -96,6 +103,8 @@ class Trackside(Actor):
         while agenda and self._due_ms.get(agenda[0][1]) != agenda[0][0]:
             heappop(agenda)
         self.deadline_ms = agenda[0][0] if agenda else None
+        if self._htd and (due_ms := self._htd.deadline_ms) is not None:
+            self.deadline_ms = min(due_ms, agenda[0][0]) if agenda else due_ms
 
     def _schedule(self, due_ms: int, trains: Iterable[Address]) -> None:
         for address in trains:

@@ -24,10 +24,18 @@ class PointsDetected:
 
 @dataclass(frozen=True, slots=True)
 class SectionDetected:
-    """Wayside to interlocking, at the start and on change; passed on to the TMS. Until then a section is occupied."""
+    """Wayside to interlocking, at the start and on change; passed on to the TMS. Until then a section is occupied.
+
+    With Hybrid Train Detection the wayside names a TTD, and the TMS hears of each VSS in which a train is seen.
+    """
 
     section: str
     occupied: bool
+
+
+@dataclass(frozen=True, slots=True)
+class RestartDetection:
+    """To the RBC: its Hybrid Train Detection starts anew, knowing nothing but the TTD."""
 
 
 @dataclass(frozen=True, slots=True)

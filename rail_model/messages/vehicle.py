@@ -44,6 +44,16 @@ class CabStatus:
 
 
 @dataclass(frozen=True, slots=True)
+class TrainIntegrity:
+    """To the ETCS on-board, from a train that monitors its integrity. `whole` is None while that cannot be told."""
+
+    whole: bool | None
+    distance: float
+    uncertainty: float
+    """The odometry at the moment for which `whole` holds."""
+
+
+@dataclass(frozen=True, slots=True)
 class EtcsCommands:
     """From the ETCS on-board, on change."""
 
