@@ -167,6 +167,13 @@ async def test_a_reset_brings_a_new_scenario_and_clock_at_the_old_address(lab):
 
 
 @in_a_loop
+async def test_a_reset_frees_a_datagram_port_before_it_listens_there_again(lab):
+    trackside = await lab.trackside("ktcs-udp")
+    status = await asyncio.to_thread((await lab.api(trackside)).reset)
+    assert status["listening"] == [f"ktcs-udp://127.0.0.1:{trackside.port}"]
+
+
+@in_a_loop
 async def test_a_train_is_reset_to_its_first_platform_and_a_reset_that_cannot_work_changes_nothing(lab):
     trackside = await lab.trackside(scenario=with_second_train())
     train = await lab.agent(Trains({None: lab.peer("tcp", trackside.port)}), pace=10)

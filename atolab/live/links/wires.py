@@ -111,6 +111,7 @@ class Datagrams:
             for task in self._tasks:
                 task.cancel()
             self._stream.close()
+        await asyncio.sleep(0)  # asyncio frees the port in its next turn, and a reset binds it again at once
 
     async def _receive(self) -> None:
         while True:
