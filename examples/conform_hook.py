@@ -20,13 +20,17 @@ def post(path: str, body: object) -> None:
     build_opener(ProxyHandler({})).open(Request(api + path, json.dumps(body).encode(), headers), timeout=60).close()
 
 
-if os.environ["ATOLAB_STEP"] == "reset":
-    pace = os.environ["ATOLAB_PACE"]
-    clock = {"pace": float(pace)} if pace else {"depart": os.environ["ATOLAB_DEPARTURE"]}
-    post("/v1/reset", {"scenario": json.loads(Path(os.environ["ATOLAB_SCENARIO"]).read_text()), **clock})
-else:
-    try:
+is_reset = os.environ["ATOLAB_STEP"] == "reset"
+try:
+    if is_reset:
+        pace = os.environ["ATOLAB_PACE"]
+        clock = {"pace": float(pace)} if pace else {"depart": os.environ["ATOLAB_DEPARTURE"]}
+        post("/v1/reset", {"scenario": json.loads(Path(os.environ["ATOLAB_SCENARIO"]).read_text()), **clock})
+    else:
         post("/v1/orders", json.loads(os.environ["ATOLAB_EVENT"]))
-    except HTTPError as error:
-        # An order that the TMS refuses is for the case to judge. Anything else is no order that the agent knows.
-        sys.exit(0 if error.code == HTTPStatus.CONFLICT else UNSUPPORTED)
+except HTTPError as error:
+    print(f"The agent answers {error.code}: {error.read().decode(errors='replace')}", file=sys.stderr)
+    # An order that the TMS refuses is for the case to judge. One that the agent does not know makes it unsupported.
+    sys.exit(1 if is_reset else 0 if error.code == HTTPStatus.CONFLICT else UNSUPPORTED)
+except OSError as error:
+    sys.exit(f"The agent cannot be reached: {error}")

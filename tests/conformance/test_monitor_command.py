@@ -11,6 +11,8 @@ from atolab.scenario import load_scenario
 from atolab.scenario.faults import RadioFaults
 from atolab.simulation import simulate
 from atolab.trace import FILE_NAME, PacketRecord, read_trace
+from protocol import codec
+from tests.conformance.rig import write_case
 
 
 @pytest.fixture(scope="module")
@@ -62,6 +64,22 @@ def test_it_finds_the_same_breach_in_a_trace_and_in_its_capture(atolab, faulty, 
         assert outcome.status == 1
         assert "rule 10.1.7.2 e, f (ato-ts)" in outcome.out
         assert "saw a packet for train 12, engine 65320, from ato-ts/1.1 at 08:00:00" in outcome.out
+
+
+def test_the_bits_of_an_agreed_extension_are_no_breach(atolab, tmp_path):
+    extensions = {"extensions": ["on-request-stops"]}
+    calls = [
+        {"station": "Ash", "departure": "08:01"},
+        {"station": "Birch", "arrival": "08:02", "departure": "08:03", "action": "on-request"},
+        {"station": "Cedar", "arrival": "08:04"},
+    ]
+    timetable = {"rules": extensions, "services": [{"number": 12, "calls": calls}]}
+    scenario = {"base": "protocol", "timetable": timetable, "train_types": {"unit": extensions}}
+    run_case(*find_cases(write_case(tmp_path, scenario=scenario)), tmp_path)
+    export_pcapng(tmp_path, capture := tmp_path / "run.pcapng")
+    radio = [one.data for one in read_trace(tmp_path) if isinstance(one, PacketRecord) and one.kind == "ss126"]
+    assert any(codec("ss126").explain(data).problems for data in radio)
+    assert atolab("monitor", capture, "--json").json["breaches"] == []
 
 
 def test_it_reads_what_the_proxy_records(atolab, faulty, tmp_path):

@@ -6,8 +6,8 @@ from atolab.captures.export import LOST
 from atolab.captures.network import Endpoint
 from atolab.captures.reading import Sighting
 from atolab.conformance.observations import UNDECODABLE, Observation
-from atolab.conformance.vocabulary import name_of
-from protocol import PacketError, Value, ss126, ss130, ss139
+from atolab.conformance.vocabulary import codec_for, name_of
+from protocol import Codec, PacketError, Value, codec, ss126, ss130, ss139
 from rail_model.actor import Address
 
 _ONBOARD_PEERS = {"ss130": "etcs-ob", "ss139": "train"}
@@ -17,7 +17,12 @@ _DAY_S = 86400
 def observe_capture(sightings: Iterable[Sighting], names: Mapping[bytes, str]) -> list[Observation]:
     """The packets of the ATO's three interfaces, in the order of time. Their clock is UTC."""
     wanted = (one for one in sightings if not one.loss and one.codec.kind in ("ss126", *_ONBOARD_PEERS))
-    packets = sorted(((one, *_decoded(one)) for one in wanted), key=lambda packet: packet[0].frame.time_s)
+    # As in a trace, the bits of our extensions are legal once a handshake has agreed on them.
+    following = {codec("ss126", profile=profile): codec_for("ss126", profile) for profile in ("b1", "ktcs")}
+    packets = [
+        (one, *_decoded(following.get(one.codec, one.codec), one.data))
+        for one in sorted(wanted, key=lambda one: one.frame.time_s)
+    ]
     parties: dict[tuple[Endpoint, Endpoint], tuple[Address, Address]] = {}
     for sighting, name, value in packets:
         ends = sighting.route[1:]
@@ -37,12 +42,12 @@ def _observations(
         yield Observation(time_ms, name, None, value, sender, receiver, data)
 
 
-def _decoded(sighting: Sighting) -> tuple[str, Value]:
+def _decoded(reader: Codec, data: bytes) -> tuple[str, Value]:
     try:
-        value = sighting.codec.decode(sighting.data)
+        value = reader.decode(data)
     except PacketError as error:
-        return UNDECODABLE, {"kind": sighting.codec.kind, "error": str(error)}
-    return name_of(sighting.codec.kind, value), value
+        return UNDECODABLE, {"kind": reader.kind, "error": str(error)}
+    return name_of(reader.kind, value), value
 
 
 def _parties(sighting: Sighting, value: Value, names: Mapping[bytes, str]) -> tuple[Address, Address]:
