@@ -24,6 +24,7 @@ COMMANDS = {
     "fuzz": "fuzz a decoder, an agent or a device",
     "curves": "compute ETCS braking curves",
     "plan": "compute an energy-optimal speed profile",
+    "check": "check a line against the engineering rules",
     "ataf": "compute the distance and timer of Automatic Track Ahead Free",
     "headway": "compute the minimum headway of block layouts",
 }
