@@ -209,6 +209,8 @@ class Network(Model):
     def _htd_lies_on_tracks(self) -> Self:
         if self.htd is None:
             return self
+        if self.ataf:
+            raise InconsistencyError("cannot be used together with htd, which decides on On Sight by itself", "ataf")
         for field, borders in (("ttd_borders", self.htd.ttd_borders or ()), ("vss_borders", self.htd.vss_borders)):
             for index, border in enumerate(borders):
                 track = self._track(border.track, "htd", field, index, "track")
