@@ -37,6 +37,7 @@ class Controller:
         self.commands = (HauledCommands if self._hauled else Commands)(train, vehicle, motion.response)
         self.busy = False
         """Whether the next cycle matters. If not, the command may stand for a few."""
+        self._vehicle = vehicle
         self._motion = motion
         self._force = 0.0
         self._landing = False
@@ -48,6 +49,10 @@ class Controller:
     def hold(self, now_ms: int) -> None:
         self._force = self.commands.hold(now_ms, self._gravity, self._conditions())
         self.busy = self._landing = False
+
+    def cut_traction(self) -> None:
+        """At once, whatever the jerk limit (7.1.5.2 b, 9.8.1.2)."""
+        self._force = min(self._force, 0.0)
 
     def brake(self, now_ms: int, *, fully: bool) -> None:
         """Stop wherever the train gets to, with the full service brake or at the normal rate."""
@@ -122,6 +127,8 @@ class Controller:
         """Move the force towards what is wanted, as far as the train and the jerk limit allow."""
         motion = self._motion
         least, most = self.commands.limits(motion.speed, conditions)
+        if self._force > most and self._is_powerless():
+            self.cut_traction()
         wanted = min(max(wanted, least), most)
         step = self.handling.jerk * CYCLE * motion.learnt.inertia
         change = wanted - self._force
@@ -129,12 +136,15 @@ class Controller:
         self._force = self._force + math.copysign(step, change) if self.busy else wanted
         return self._force
 
+    def _is_powerless(self) -> bool:
+        return not (self._vehicle.available_traction(self._motion.speed) and self._conditions(2 * CYCLE).power)
+
     @property
     def _gravity(self) -> float:
         return self._motion.learnt.gravity(self._motion.slope)
 
-    def _conditions(self) -> Conditions:
+    def _conditions(self, lead: float = _AREA_LEAD) -> Conditions:
         motion = self._motion
         if motion.terrain is None:
             return Conditions()
-        return motion.terrain.worst(motion.position, motion.position + motion.speed * _AREA_LEAD)
+        return motion.terrain.worst(motion.position, motion.position + motion.speed * lead)

@@ -215,6 +215,8 @@ class DrivingFunction:
     def _run(self, now_ms: int, leg: Leg | None) -> None:
         controller, duty = self._controller, self._duty
         self._starting = False
+        if duty is not Duty.DRIVE:
+            controller.cut_traction()
         if duty is Duty.ADVISE:
             controller.follow_driver()
             if leg:

@@ -163,3 +163,22 @@ def test_a_disengaging_ato_keeps_its_last_authority_and_an_engaged_one_brakes_wi
 
     assert speed_lost(Duty.DRIVE_WITHOUT_TRACTION) < 0.1
     assert speed_lost(Duty.DRIVE) > 1
+
+
+@pytest.mark.parametrize("duty", [Duty.DRIVE_WITHOUT_TRACTION, Duty.FULL_SERVICE_BRAKE])
+def test_a_disengaging_ato_gives_up_traction_at_once(duty):
+    rig = Rig(UNIT, line())
+    rig.ato.set_journey(rig.course, [rig.goal(5000, 0)])
+    rig.run(Duty.DRIVE, 10)
+    assert rig.fields["M_ATO_RTBRq"] > 0
+    rig.run(duty, 0.05)
+    assert rig.fields["M_ATO_RTBRq"] <= 0
+
+
+def test_no_traction_is_asked_of_a_train_that_has_none():
+    rig = Rig(UNIT, line())
+    rig.ato.set_journey(rig.course, [rig.goal(5000, 0)])
+    rig.run(Duty.DRIVE, 10)
+    rig.tamper = lambda status: status | {"M_RST_FcurAva": 0}
+    rig.run(Duty.DRIVE, 0.3)
+    assert rig.fields["M_ATO_RTBRq"] == 0
