@@ -314,6 +314,9 @@ class Rbc:
             self._supervision.withdraw(train)
         elif authority and location.direction is not authority.direction:
             train.location = None
+        elif authority and train.mode is Mode.SN and last and last.lrbg is not location.lrbg:
+            authority.repeat()  # the group's level order may have emptied the transition buffer (4.8.5.4 a)
+            train.knowledge.doubt()
         self.blocks.place(train.address, location, train.length or 0.0)
         if train.running_number is not None and train.length is not None:
             number, direction = train.running_number, location.direction

@@ -318,3 +318,15 @@ def test_bytes_too_few_for_any_message_are_counted(data):
 def test_an_order_that_does_not_fit_the_network_is_reported(rig, message):
     rig.order(message)
     assert reasons(rig, "bad_message") == [f"{message!r} does not fit this network"]
+
+
+def test_the_authority_out_of_a_class_b_area_is_repeated_after_each_group():
+    rig = Rig(plain_line(class_b_areas=[{"start": 3250, "end": 4250}]))
+    rig.set_line(1, 14)
+    cab = rig.train(950)
+    cab.run_to(3240, stop=False)
+    cab.change_mode(Mode.SN, Level.NTC)
+    cab.run_to(3500, stop=False)
+    cab.heard.clear()
+    cab.run_to(3900, stop=False)
+    assert any(15 in heard.packets and 41 in heard.packets for heard in cab.heard)
