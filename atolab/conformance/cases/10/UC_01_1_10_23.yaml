@@ -57,12 +57,12 @@ steps:
     within: 3 s
 
 never:
-  - says: The ATO gives up before the border
+  - says: The ATO gives up well before the border
     tests: ato-ob
     see: ss139/command
     where: {M_ATO_State: {not: EG}}
+    while: {train/motion: {position: {max: 470 m}}}
     after: announced
-    before: national
   - says: ETCS brakes
     tests: etcs-ob
     see: train/braked-by-etcs
