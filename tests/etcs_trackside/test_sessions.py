@@ -322,7 +322,7 @@ def test_an_order_that_does_not_fit_the_network_is_reported(rig, message):
 
 def test_the_authority_out_of_a_class_b_area_is_repeated_after_each_group():
     rig = Rig(plain_line(class_b_areas=[{"start": 3250, "end": 4250}]))
-    rig.set_line(1, 14)
+    rig.set_line(1, 5)  # so short that the authority has no other cause to be sent again
     cab = rig.train(950)
     cab.run_to(3240, stop=False)
     cab.change_mode(Mode.SN, Level.NTC)
