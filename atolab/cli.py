@@ -1,6 +1,7 @@
 """The `atolab` program: finds the command, runs it and turns unusable input into exit status 2."""
 
 import argparse
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -33,6 +34,8 @@ COMMANDS = {
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
     arguments = list(sys.argv[1:] if argv is None else argv)
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors in ("strict", "surrogateescape"):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name that the terminal cannot spell is no fault
     args = _parser(chosen=arguments[0] if arguments else None).parse_args(arguments)
     try:
         return int(args.execute(args))

@@ -1,5 +1,7 @@
 """Each rule is tried on a line that has no other finding."""
 
+import io
+
 import pytest
 
 BORDERS = {
@@ -190,3 +192,10 @@ def test_a_line_without_htd_says_what_was_checked(atolab, example):
 def test_unusable_input_is_named(atolab, example):
     assert "expected atolab-line" in atolab("check", example("train.yaml"))[2]
     assert atolab("check", example("line.yaml"), "--near", "nan")[0] == 2
+
+
+def test_a_name_that_the_terminal_cannot_spell_is_escaped(atolab, example, monkeypatch):
+    terminal = io.TextIOWrapper(io.BytesIO(), encoding="ascii", write_through=True)
+    monkeypatch.setattr("sys.stdout", terminal)
+    assert atolab("check", example("line.yaml", name="Zoë"))[0] == 0
+    assert terminal.buffer.getvalue().startswith(b"Zo\\xeb: 0 errors")
