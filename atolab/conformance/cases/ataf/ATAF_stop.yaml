@@ -47,6 +47,7 @@ steps:
     tests: etcs-ob
     see: etcs/position-report
     where: {packets: {M_MODE: full-supervision}}
+    after: occupied
     within: 3 s
 
 never:
