@@ -1,4 +1,4 @@
-"""The mutations. Each makes one input of a specimen, and all but `wrong_crc` put the CRC right afterwards."""
+"""The mutations. Each makes one input of a specimen, and most put the CRC right afterwards."""
 
 from collections.abc import Callable, Iterator
 from random import Random
