@@ -120,6 +120,8 @@ class Train(Model):
     axles: Axles | None = None
     axle_load_category: AxleLoadCategory = "C2"
     cant_deficiency: CantDeficiency = 130
+    monitors_integrity: bool = False
+    """Whether a device confirms to ETCS that the train is whole."""
     extensions: tuple[Extension, ...] = ()
     """Those that both its ATO-OB and its train control have."""
     stop_requests: RequestDistances = RequestDistances()

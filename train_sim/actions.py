@@ -94,6 +94,13 @@ class PressStopButton(CabAction):
     action: Literal["press-stop-button"] = "press-stop-button"
 
 
+class SetIntegrity(CabAction):
+    """What the train's integrity monitoring says from now on. The true train stays whole."""
+
+    action: Literal["set-integrity"] = "set-integrity"
+    status: Literal["confirmed", "lost", "unknown"]
+
+
 class SetCrossing(Model):
     """Makes a crossing fail, or mends it."""
 
@@ -110,5 +117,5 @@ class SetFriction(Stretch):
 
 
 AnyInstruction = Drive | MoveLever | PullEmergencyBrake | EnterNumber | NoticeRestriction | Distract
-AnyCabAction = AnyInstruction | Press | PressStopButton | SwitchAto | JamBrake | SetOdometryError
+AnyCabAction = AnyInstruction | Press | PressStopButton | SwitchAto | JamBrake | SetOdometryError | SetIntegrity
 AnyGroundAction = SetCrossing | SetFriction

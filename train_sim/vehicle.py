@@ -25,6 +25,7 @@ from train_sim.actions import (
     JamBrake,
     Press,
     PressStopButton,
+    SetIntegrity,
     SetOdometryError,
     SwitchAto,
 )
@@ -37,6 +38,7 @@ from train_sim.dynamics import STEP, STEP_MS, Dynamics
 from train_sim.fittings import Fittings
 from train_sim.footprint import Footprint
 from train_sim.ground import Ground
+from train_sim.integrity import INTEGRITY_CYCLE_MS, IntegrityMonitor
 from train_sim.model_errors import Deviation
 from train_sim.odometer import Odometer
 from train_sim.status import fast_status, slow_status
@@ -90,6 +92,7 @@ class Vehicle(Actor):
         self._start = front
         self._travelled = 0.0
         self._odometer = Odometer(front, deviation.odometry)
+        self._integrity = IntegrityMonitor() if train.monitors_integrity else None
         self._approaches = Approaches(self._path, train.length) if ground.network.crossing_triggers else None
         self._switches = (self._tcms.desk.direction, self._tcms.desk.main_switch_closed)
         self._peak_jerk = 0.0
@@ -130,6 +133,8 @@ class Vehicle(Actor):
                     self.send(self._addresses.ato, Power(payload.on))
             case JamBrake():
                 self._tcms.brake_jammed = True
+            case SetIntegrity() if self._integrity:
+                self._integrity.set(payload)
             case SetOdometryError():
                 self._odometer.set_error(payload.error, self.footprint.front, self._travelled)
             case _ if isinstance(payload, AnyInstruction):
@@ -149,7 +154,7 @@ class Vehicle(Actor):
                 self._tell_ato(age_ms, status)
             self._report_motion("motion")
         if age_ms % ODOMETRY_CYCLE_MS == 0:
-            self._send_odometry()
+            self._send_odometry(age_ms)
             self._driver.act(now_ms)
             if self._switches != (self._tcms.desk.direction, self._tcms.desk.main_switch_closed):
                 self._follow_switches()
@@ -223,12 +228,14 @@ class Vehicle(Actor):
         else:
             self._peak_jerk = max(self._peak_jerk, abs(dynamics.acceleration - acceleration) / STEP)
 
-    def _send_odometry(self) -> None:
+    def _send_odometry(self, age_ms: int) -> None:
         distance, uncertainty = self._odometer.read(self.footprint.front, self._travelled)
         dynamics, scale = self._dynamics, self._odometer.scale
         self.send(
             self._addresses.etcs, Odometry(distance, dynamics.speed * scale, dynamics.acceleration * scale, uncertainty)
         )
+        if self._integrity and age_ms % INTEGRITY_CYCLE_MS == 0:
+            self.send(self._addresses.etcs, self._integrity.check(distance, uncertainty))
 
     def _update_footprint(self) -> None:
         footprint, sections = self.footprint, self.footprint.sections

@@ -44,7 +44,13 @@ class CutRadio(Model):
     affects: Literal["etcs", "ato", "both"] = "both"
 
 
+class RestartHtd(Model):
+    """The RBC forgets the states of all VSS, as after a restart. Its sessions and authorities stay."""
+
+    action: Literal["restart-htd"] = "restart-htd"
+
+
 class ScenarioEvent(Model):
     when: Trigger
     after: Duration = 0.0
-    do: Annotated[AnyOrder | AnyCabAction | AnyGroundAction | CutRadio, Field(discriminator="action")]
+    do: Annotated[AnyOrder | AnyCabAction | AnyGroundAction | CutRadio | RestartHtd, Field(discriminator="action")]

@@ -7,7 +7,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, StrictInt, model_validator
 
-from atolab.scenario.events import ScenarioEvent
+from atolab.scenario.events import RestartHtd, ScenarioEvent
 from atolab.scenario.faults import RadioFaults
 from rail_model.base import InconsistencyError, Model, Name, require_unique
 from rail_model.engineering import with_default_equipment
@@ -18,7 +18,7 @@ from rail_model.orders import AnyOrder, check_order
 from rail_model.timetable import RunningNumber, Timetable
 from rail_model.train import Train
 from rail_model.units import DURATION, Duration, Length, within
-from train_sim.actions import DrivingStyle, SetCrossing
+from train_sim.actions import DrivingStyle, SetCrossing, SetIntegrity
 from train_sim.model_errors import ModelErrors
 
 FIRST_ENGINE = 1001
@@ -163,6 +163,10 @@ class Scenario(Model):
                         raise InconsistencyError("a passive crossing is never protected", "crossing")
                 elif number := getattr(event.do, "train", None):
                     _require_among(number, self.setups, "train", "train")
+                    if isinstance(event.do, SetIntegrity) and not self.train(number).monitors_integrity:
+                        raise InconsistencyError(f"train {number} lacks 'monitors_integrity: true'", "train")
+                elif isinstance(event.do, RestartHtd) and network.htd is None:
+                    raise InconsistencyError("the line has no 'htd'", "action")
         return self
 
     def _check_trigger(self, event: ScenarioEvent) -> None:

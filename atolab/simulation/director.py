@@ -3,12 +3,13 @@
 from collections import defaultdict
 from heapq import heappop, heappush
 
-from atolab.scenario.events import CutRadio, Trigger
+from atolab.scenario.events import CutRadio, RestartHtd, Trigger
 from atolab.scenario.model import Scenario
 from atolab.simulation.radio import RadioNetwork
 from protocol import PacketError, codec
 from protocol.common import AtoState
-from rail_model.actor import TMS, WAYSIDE, Actor, Address, Event, Interface, Packet, TrainAddresses
+from rail_model.actor import RBC, TMS, WAYSIDE, Actor, Address, Event, Interface, Packet, TrainAddresses
+from rail_model.messages.trackside import RestartDetection
 from train_sim.actions import AnyCabAction, AnyGroundAction
 
 DIRECTOR: Address = "scenario"
@@ -56,6 +57,8 @@ class Director(Actor):
             self.report("action", index=index, **action.model_dump(mode="json", exclude_none=True))
             if isinstance(action, CutRadio):
                 self._radio.cut(now_ms, action)
+            elif isinstance(action, RestartHtd):
+                self.send(RBC, RestartDetection())
             elif isinstance(action, AnyCabAction):
                 self.send(TrainAddresses.of(action.train).vehicle, action)
             else:
