@@ -53,11 +53,7 @@ class Traffic:
             self._deliver(TMS, SetRoute(route))
         self._detect()
         for train in self.fronts:
-            number = {"NID_PACKET": 5, "NID_OPERATIONAL": from_digits("NID_OPERATIONAL", train)}
-            self._say(train, Message.INITIATE_SESSION, [])
-            self._say(train, Message.SESSION_ESTABLISHED, [{"NID_PACKET": 2, "versions": [{"M_VERSION": 48}]}])
-            self._say(train, Message.TRAIN_DATA, [self._position(train), TRAIN_DATA])
-            self._say(train, Message.POSITION_REPORT, [self._position(train), number])
+            self._connect(train)
         self._wait()
 
     def step(self) -> None:
@@ -66,6 +62,13 @@ class Traffic:
         for train in self.fronts:
             self._say(train, Message.POSITION_REPORT, [self._position(train)])
         self._wait()
+
+    def _connect(self, train: str) -> None:
+        number = {"NID_PACKET": 5, "NID_OPERATIONAL": from_digits("NID_OPERATIONAL", train)}
+        self._say(train, Message.INITIATE_SESSION, [])
+        self._say(train, Message.SESSION_ESTABLISHED, [{"NID_PACKET": 2, "versions": [{"M_VERSION": 48}]}])
+        self._say(train, Message.TRAIN_DATA, [self._position(train), TRAIN_DATA])
+        self._say(train, Message.POSITION_REPORT, [self._position(train), number])
 
     def _detect(self) -> None:
         pieces = self.plan.pieces["main"]

@@ -11,6 +11,7 @@ from typing import Any
 
 from atolab.conformance.case import Case, Fault, Script
 from atolab.conformance.conditions import number_for
+from atolab.conformance.histories.script import History
 from atolab.documents import Document, suggestion
 from atolab.errors import InputError
 from atolab.scenario import Scenario
@@ -46,11 +47,12 @@ def load_case(path: str | Path) -> Case:
     body = document.body(CASE_FORMAT, CASE_VERSION)
     if not isinstance(given := body.pop("scenario", None), dict):
         document.refuse(("scenario",), "expected the keys of a scenario, which may begin with a 'base'")
-    script = document.validate(Script, body)
+    script = document.validate(History if "history" in body else Script, body)
     whole = _merged(_base(document, given.pop("base")), given) if "base" in given else given
     scenario = scenario_files.read_scenario(document, {**whole, "name": f"{script.id}: {script.title}"}, ("scenario",))
     case = Case(document.path, script, scenario.equipped())
-    for place, cause in _mismatches(script, case.scenario):
+    mismatches = script.mismatches(case.scenario) if isinstance(script, History) else _mismatches(script, case.scenario)
+    for place, cause in mismatches:
         document.refuse(place, cause)
     return case
 

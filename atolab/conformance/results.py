@@ -47,6 +47,8 @@ class CaseResult:
     wall_s: float = 0.0
     fault_shown_ms: int | None = None
     """When a fault first changed a packet."""
+    vss_states: tuple[str, ...] = ()
+    """Of a history: after each step, a letter for each VSS."""
 
     @property
     def failures(self) -> list[Check]:

@@ -17,6 +17,8 @@ from atolab.conformance.checking import check_case
 from atolab.conformance.evidence import TIMES_OF_DAY
 from atolab.conformance.facts import add_facts
 from atolab.conformance.files import find_fault
+from atolab.conformance.histories.playing import play_history
+from atolab.conformance.histories.script import History
 from atolab.conformance.interference import with_fault, with_interference
 from atolab.conformance.monitor.traces import vantage_of
 from atolab.conformance.monitor.watching import as_check, watch
@@ -40,8 +42,8 @@ class Staging(NamedTuple):
     keeps_utc: bool = True
 
 
-Play = Callable[[Scenario, Path], Staging]
-"""Makes a scenario happen, and records it in a new file."""
+Play = Callable[[Scenario, Path], Staging | CaseResult]
+"""Makes a scenario happen, and records it in a new file. A history is judged as it is played."""
 
 
 class UnsupportedError(Exception):
@@ -59,7 +61,9 @@ def run_case(
     """Run a case with our own agents. Its trace is kept in `folder`, if one is given."""
     chosen = None if fault is None else find_fault(fault)
 
-    def simulate(scenario: Scenario, trace: Path) -> Staging:
+    def simulate(scenario: Scenario, trace: Path) -> Staging | CaseResult:
+        if isinstance(case.script, History):
+            return play_history(case, scenario, chosen, trace)
         bench = Bench(scenario)
         if chosen is not None:
             for address in addresses_of(chosen.role, scenario):
@@ -85,8 +89,8 @@ def play_and_judge(
         try:
             scenario = _scenario(case, seed, profile)
             path.parent.mkdir(parents=True, exist_ok=True)
-            staging = play(scenario, path)
-            result = judge_case(case, read_trace(path), staging)
+            played = play(scenario, path)
+            result = played if isinstance(played, CaseResult) else judge_case(case, read_trace(path), played)
         except UnsupportedError as error:
             return unjudged(case, "unsupported", str(error))
         except Exception as error:
