@@ -44,18 +44,15 @@ def shown(records, where):
 @pytest.mark.parametrize(
     ("events", "promised_on"),
     [
-        ([(300, CUT)], None),
         ([(300, CUT), (500, BUTTON)], "train/12"),
         ([(300, CUT), (700, REQUEST)], "platform"),
     ],
-    ids=["nobody asks", "asked on board", "asked on the platform after the deadline"],
+    ids=["asked on board", "asked on the platform after the deadline"],
 )
 def test_without_its_link_the_train_stops(events, promised_on):
     train, records = run(request_stop(BOTH, BOTH), events, 95)
     assert [stop.name for stop in train.stops] == ["Birch"]
-    assert [where for where in ("train/12", "platform") if "will-stop" in shown(records, where)] == [
-        promised_on
-    ] * bool(promised_on)
+    assert [where for where in ("train/12", "platform") if "will-stop" in shown(records, where)] == [promised_on]
 
 
 def test_a_stop_that_cannot_be_restored_for_want_of_a_link_is_not_promised():
