@@ -51,7 +51,7 @@ class TraceWriter:
         self._file = path.open("xb")
         self._stream = gzip.GzipFile(filename="", mode="wb", compresslevel=1, fileobj=self._file, mtime=0)
         self._encode = json.JSONEncoder(separators=(",", ":")).encode
-        self._profile = scenario.radio.profile
+        self._profile = scenario.wire_profile
         self._middles: dict[tuple[Address, Address, str], str] = {}
         header = {"format": FORMAT, "version": VERSION, "start_ms": start_ms, "scenario": as_document(scenario)}
         self._pending = [self._encode(header) + "\n"]

@@ -113,7 +113,7 @@ class _MadeUpNetwork:
 
     def _link(self, record: "PacketRecord") -> tuple[_End, _End, Framing | None]:
         kind, sender, receiver = record.kind, record.sender, record.receiver
-        profile = self._trace.scenario.radio.profile if kind == "ss126" else None
+        profile = self._trace.scenario.wire_profile if kind == "ss126" else None
         service = Service(kind, None if kind not in KINDS or profile in KINDS[kind].profiles[:1] else profile)
         port = next((port for port, carried in DEFAULT_PORTS.items() if carried == service), None)
         if port is None:

@@ -30,6 +30,8 @@ DEFAULT_PORTS = {
     7914: Service("ss126"),
     30126: Service("ss126", "ktcs"),
     30127: Service("ktcs-udp"),
+    30128: Service("ss126", "b1-extended"),
+    30129: Service("ss126", "ktcs-extended"),
     30130: Service("ss130"),
     30139: Service("ss139"),
     30026: Service("etcs-message"),

@@ -9,6 +9,7 @@ from pydantic import Field, StrictInt, model_validator
 
 from atolab.scenario.events import RestartHtd, ScenarioEvent
 from atolab.scenario.faults import RadioFaults
+from protocol.ss126.codes import EXTENDED
 from rail_model.base import InconsistencyError, Model, Name, require_unique
 from rail_model.engineering import with_default_equipment
 from rail_model.itinerary import Itinerary
@@ -106,6 +107,11 @@ class Scenario(Model):
             with _below("timetable", "services", index):
                 found[service.number] = Itinerary(self.network, service)
         return found
+
+    @property
+    def wire_profile(self) -> str:
+        """The profile under which any of its SUBSET-126 packets decodes on its own."""
+        return self.radio.profile + (EXTENDED if self.timetable.rules.extensions else "")
 
     def train(self, number: str) -> Train:
         return self.train_types[self.setups[number].type or ""]

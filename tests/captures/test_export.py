@@ -1,8 +1,12 @@
 """A run's trace as pcapng, read back by `decode` and by tshark."""
 
+import gzip
+import json
+
 import pytest
 
 from atolab.captures import export_pcapng
+from atolab.conformance import find_cases, run_case
 from atolab.scenario import load_scenario
 from atolab.trace import FILE_NAME, TraceWriter, read_trace
 from protocol import codec
@@ -83,3 +87,17 @@ def test_nothing_is_overwritten_or_left_half_written(atolab, tmp_path):
     assert outcome.status == 2
     assert "packet at 9000 ms" in outcome.err
     assert not (tmp_path / "run.pcapng").exists()
+
+
+def test_packets_of_our_extensions_decode_from_the_trace_and_the_capture(atolab, tmp_path):
+    run_case(find_cases(["UC_01_1_1_6"])[0], tmp_path)
+    lines = [json.loads(line) for line in gzip.decompress((tmp_path / FILE_NAME).read_bytes()).splitlines()]
+    values = [
+        codec("ss126", profile=line["profile"]).decode(bytes.fromhex(line["hex"]))
+        for line in lines
+        if "profile" in line
+    ]
+    assert any(value.get("Q_Stop_Request") for value in values)
+    export_pcapng(tmp_path, tmp_path / "run.pcapng")
+    assert atolab("decode", "ss126", tmp_path / "run.pcapng").status == 0
+    assert atolab("monitor", tmp_path / "run.pcapng").status == 0

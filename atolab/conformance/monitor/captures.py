@@ -7,7 +7,8 @@ from atolab.captures.network import Endpoint
 from atolab.captures.reading import Sighting
 from atolab.conformance.observations import UNDECODABLE, Observation
 from atolab.conformance.vocabulary import codec_for, name_of
-from protocol import Codec, PacketError, Value, codec, ss126, ss130, ss139
+from protocol import Codec, PacketError, Value, codec
+from protocol.declare import OneOf
 from rail_model.actor import Address
 
 _ONBOARD_PEERS = {"ss130": "etcs-ob", "ss139": "train"}
@@ -57,10 +58,9 @@ def _parties(sighting: Sighting, value: Value, names: Mapping[bytes, str]) -> tu
     its host.
     """
     kind, (source, destination) = sighting.codec.kind, sighting.route[1:]
-    if kind == "ss126":
-        from_ato = value["NID_PACKET_ATO"] in ss126.SENT_BY_TRAIN
-    else:
-        from_ato = value["NID_PACKET"] == ss139.PacketNumber.COMMAND or value["NID_PACKET"] < ss130.PacketNumber.STATIC
+    layout = sighting.codec.layout
+    declared = layout.select(value[layout.selector.name]) if isinstance(layout, OneOf) else None
+    from_ato = declared is not None and declared.sender == "ATO-OB"
     own, other = (source, destination) if from_ato else (destination, source)
     host = str(own).rpartition(":")[0]
     unnamed = f"engine {value['NID_ENGINE']}" if kind == "ss126" else host
