@@ -194,7 +194,8 @@ class Driver:
             display = self._cautions.heeded(display)
         if standing and not self._sets_off(now_ms, display):
             dynamics = self._tcms.dynamics
-            return HOLDING_LEVER if abs(dynamics.gravity) > dynamics.holding_force else 0.0
+            is_held = abs(dynamics.gravity) <= dynamics.holding_force + dynamics.friction_brake
+            return 0.0 if is_held else HOLDING_LEVER
         if display.mode not in _WITH_AUTHORITY + _WITHOUT_AUTHORITY:
             return -1.0
         if self._hands.path is not self._footprint.path:

@@ -90,6 +90,11 @@ class Dynamics:
         if not main_switch_closed:
             self.available_traction = self.available_dynamic_brake = 0.0
 
+    def preset_friction_brake(self, force: float) -> None:
+        """As if this force had been demanded for a long time."""
+        self.friction_brake = force
+        self._brake_pipe = deque(force for _ in self._brake_pipe)
+
     def step(self, demand: Demand, rail_friction: float) -> float:
         """Advance by one step and return the distance run."""
         self._follow(demand)

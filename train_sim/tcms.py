@@ -12,6 +12,8 @@ from train_sim.dynamics import Demand, Dynamics
 
 ATO_TIMEOUT_MS = 500
 """Ours: SUBSET-139's time-outs are not known."""
+HOLDING_RESERVE = 1.2
+"""A standing train is held by this much more than gravity."""
 
 _ENGAGED = AtoState.EG
 _BRAKING = frozenset((AtoState.AV, AtoState.RE, AtoState.EG, AtoState.DE))
@@ -52,6 +54,10 @@ class Tcms:
         blocked = etcs.traction_cut_off or etcs.service_brake or etcs.emergency_brake or self.desk.emergency_brake
         return self.desk.active and self.desk.main_switch_closed and self.doors.closed and not blocked
 
+    def secure(self) -> None:
+        """Put the brakes as they are on a train that was left standing here."""
+        self.dynamics.preset_friction_brake(self._brake_to_hold)
+
     def hear_ato(self, now_ms: int, command: Value) -> None:
         self._ato, self._ato_until_ms = command, now_ms + ATO_TIMEOUT_MS
         if not self.dynamics.speed and self.etcs.automatic_driving:
@@ -72,7 +78,7 @@ class Tcms:
         else:
             self._obey(ato)
         self.demand.emergency_brake = self.etcs.emergency_brake or self.desk.emergency_brake
-        self._hold(None if ato is None else bool(ato["Q_ATO_SupTB"] & _HOLDING_BRAKE))
+        self._hold(ato)
         return self.demand
 
     def _obey(self, ato: Value) -> None:
@@ -107,18 +113,27 @@ class Tcms:
         demand.dynamic_brake = min(wanted, dynamics.available_dynamic_brake) if dynamic_brake else 0.0
         demand.friction_brake = min(wanted - demand.dynamic_brake, friction)
 
-    def _hold(self, ato_holds: bool | None) -> None:
-        """The holding brake stays on until traction can take the load, or the ATO takes its request back."""
+    def _hold(self, ato: Value | None) -> None:
+        """The holding brake stays on until traction can take the load, or the ATO drives or takes its request back."""
         dynamics, demand = self.dynamics, self.demand
+        ato_holds = ato is not None and ato["Q_ATO_SupTB"] & _HOLDING_BRAKE != 0
         if dynamics.speed:
             demand.holding_brake = False
         elif demand.traction:
             demand.holding_brake &= dynamics.traction <= demand.direction * dynamics.gravity
-        elif ato_holds is not False:
+        elif ato is None:
             demand.holding_brake = True
-        elif self._ato_was_holding:
-            demand.holding_brake = False
-        self._ato_was_holding = bool(ato_holds)
+            demand.friction_brake = max(demand.friction_brake, self._brake_to_hold)
+        elif ato_holds or self._ato_was_holding or ato["M_ATO_State"] == _ENGAGED:
+            demand.holding_brake = ato_holds
+        self._ato_was_holding = ato_holds
+
+    @property
+    def _brake_to_hold(self) -> float:
+        """What the friction brake adds where the holding brake is too weak, as a locomotive's is on a steep line."""
+        dynamics = self.dynamics
+        lacking = HOLDING_RESERVE * abs(dynamics.gravity) - dynamics.holding_force
+        return min(max(lacking, 0.0), dynamics.friction_brake_force)
 
     def _obey_door_commands(self, now_ms: int, ato: Value) -> None:
         if ato["M_ATO_DoorLCl"] or ato["M_ATO_DoorRCl"]:

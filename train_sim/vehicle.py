@@ -168,6 +168,8 @@ class Vehicle(Actor):
         self.send(self._addresses.ato, Power(self._ato_on))
         self._set_desk(active=True)
         self._surroundings.move_to(self.footprint.front)
+        self._dynamics.sense(self._surroundings)
+        self._tcms.secure()
 
     def _shut_down(self, now_ms: int) -> None:
         if self._switch_off_ms is None:

@@ -72,6 +72,9 @@ class Controller:
 
     def run(self, now_ms: int, leg: Leg, schedule: Schedule, restraint: Restraint) -> None:
         motion, handling, halt, conditions = self._motion, self.handling, leg.halt, self._conditions()
+        if self._force > 0 and self._vehicle.blocks_traction:
+            # The force fades with the traction, so that it returns within the jerk limit.
+            self._force = min(self._force, max(motion.response.force, 0.0))
         state, pursuit = motion.after(handling.horizon), handling.pursuit
         if self._can_do_without_slow_brake(leg, schedule, state, restraint, conditions):
             state, pursuit = motion.after(handling.electric_horizon), pursuit / 2

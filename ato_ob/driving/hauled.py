@@ -81,6 +81,10 @@ class HauledCommands(Commands):
 
     def follow_driver(self, speed: float) -> float:
         force = super().follow_driver(speed)
+        if not speed and force <= 0 and (applied := self._vehicle.air_brake):
+            # The train holds itself with the air brake, whatever the lever says.
+            self._response.demand = self._response.demand._replace(air_brake=applied)
+            force = -self._response.demand.dynamic_brake - applied
         self._percent = round(100 * self._response.demand.air_brake / self._train.friction_brake.max_force)
         return force
 

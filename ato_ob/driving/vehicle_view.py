@@ -47,6 +47,11 @@ class VehicleView:
         return bool(self.fast["Q_RST_BrakeStat"] & status)
 
     @property
+    def blocks_traction(self) -> bool:
+        """As when ETCS cuts it off, or the main switch is open."""
+        return self.heard and not self.says(DriveStatus.TRACTION_READY)
+
+    @property
     def effort(self) -> float | None:
         """The share of traction, or of brake if negative, that the train has set."""
         raw = self.fast.get("M_RST_TBsetVal", INVALID_EFFORT)

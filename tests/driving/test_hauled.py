@@ -4,8 +4,9 @@ import pytest
 
 from ato_ob.course import BrakeArea
 from ato_ob.driving import Duty
-from benchmarks.trains import FREIGHT
+from benchmarks.trains import FREIGHT, UNIT
 from protocol.ss139 import DriveStatus, Request
+from rail_model.messages.vehicle import EtcsCommands
 from rail_model.units import KMH
 from tests.driving.rig import Rig, line
 
@@ -52,6 +53,21 @@ def test_starts_downhill_by_releasing_and_pulls_once_the_brake_is_off():
     pulling = next(sample for sample in rig.samples if sample.traction > 1e3)
     assert pulling.speed > 1
     assert pulling.air_brake < 20e3
+
+
+@pytest.mark.parametrize("train", [FREIGHT, UNIT], ids=lambda train: train.name)
+@pytest.mark.parametrize("seconds", [1, 4])
+def test_traction_returns_within_the_jerk_limit_after_etcs_has_cut_it(train, seconds):
+    rig = Rig(train, line(gradients=[(0, 15)]))
+    rig.drive(rig.goal(4000, 0), at_most=30)
+    pulled = rig.dynamics.traction
+    rig.tcms.etcs = EtcsCommands(automatic_driving=True, traction_cut_off=True)
+    rig.run(Duty.DRIVE, seconds)
+    assert rig.dynamics.traction < pulled / 2
+    rig.tcms.etcs, rig.samples = EtcsCommands(automatic_driving=True), []
+    rig.run(Duty.DRIVE, 8)
+    assert rig.peak_jerk <= train.max_jerk
+    assert rig.dynamics.traction == pytest.approx(min(pulled, rig.dynamics.available_traction), rel=0.02)
 
 
 def test_without_feedback_it_waits_for_the_release_time_of_table_3():
