@@ -74,6 +74,21 @@ def test_a_front_that_was_only_possibly_on_a_ttd_is_located_there_again():
     assert rig.states == "AFOFFFFF"
 
 
+def test_a_first_location_grows_onto_a_ttd_that_shows_the_train_late():
+    rig = Rig().start(220, 10)
+    rig.grant(180, 500)
+    rig.occupy(20)
+    assert rig.states == "UAAFFFFF"
+
+
+def test_a_location_passes_over_a_short_ttd_that_is_free_again():
+    rig = Rig(ttd_borders=[{"position": 200}, {"position": 300}]).enter(150)
+    rig.wait(5)
+    rig.occupy(30)
+    rig.report(350, LOST, length=200)
+    assert rig.states == "FAFAFFFF"
+
+
 def test_a_max_safe_front_end_does_not_hide_a_ghost_train():
     rig = Rig().start(199, 10)
     rig.occupy(20)

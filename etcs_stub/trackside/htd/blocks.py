@@ -82,6 +82,10 @@ class HybridBlocks(FixedBlocks):
         is_in_its_ttd = self._plan.ttd_of[section] == tracked.cells[-1].ttd
         return section in authority.unknown_when_given or (is_in_its_ttd and is_empty and may_go_on_sight)
 
+    def _let_go(self, authority: Authority, sections: list[str]) -> None:
+        super()._let_go(authority, sections)
+        authority.unknown_when_given.difference_update(sections)
+
     def _take(self, train: Address, authority: Authority, leg: Leg) -> None:
         before, states = authority.limit, self._picture.states
         new = leg.sections.keys() - authority.sections.keys()

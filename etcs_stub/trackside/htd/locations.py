@@ -43,21 +43,19 @@ class Locations:
         cells, report = [train.head], train.report
         while cells[0].start > report.assumed_rear and (behind := choose(cells[0].behind, report.tracks)):
             cells.insert(0, behind)
-        self.set(train, list(filter(self._is_detected, cells)))
+        self.set(train, self._keep_detected(train, cells))
 
     def advance_front(self, train: TrackedTrain) -> list[str]:
         """Returns the VSS that are entered from an occupied one."""
         reached, reach = [cell for cell in train.skipped if train.report.assumed_rear < cell.end], train.reach
         while reach > train.head.end and (cell := train.next_cell(train.head)):
-            if not self._is_detected(cell):  # 3.3.2.1.2
+            if not self._is_detected(cell) and train.report.min_front < cell.end:  # 3.3.2.1.2
                 self._before_ttd.setdefault(cell.ttd, {})[train] = None
-                if train.report.min_front < cell.end:
-                    break
+                break
             train.head = cell
             reached.append(cell)
             self.entered.append(cell.section)
-        train.skipped = [cell for cell in reached if not self._is_detected(cell)]
-        if not (added := list(filter(self._is_detected, reached))):
+        if not (added := self._keep_detected(train, reached)):
             return []
         follows_occupied = self.leads_from_occupied(train)
         self.set(train, sorted(train.cells + added, key=lambda cell: (cell.start, cell.end)))
@@ -98,6 +96,13 @@ class Locations:
             self._on_ttd[cell.ttd][train] = None
             if not train.is_mute and train not in located[cell.section]:
                 located[cell.section].append(train)
+
+    def _keep_detected(self, train: TrackedTrain, cells: list[Cell]) -> list[Cell]:
+        """The others join the location if their TTD becomes occupied."""
+        train.skipped = [cell for cell in cells if not self._is_detected(cell)]
+        for cell in train.skipped:
+            self._before_ttd.setdefault(cell.ttd, {})[train] = None
+        return list(filter(self._is_detected, cells))
 
     def _jump(self, train: TrackedTrain, ttd: str) -> list[Cell]:
         passed, cell = [], train.next_cell(train.head)

@@ -91,7 +91,7 @@ def _is_unexpected(picture: Picture, run: Run, vss: str) -> bool:
 
 def _is_ahead_of_mute_train(picture: Picture, run: Run, vss: str) -> bool:
     mute = (train for train in picture.holders(vss) if train.is_mute)
-    return picture.is_detected(vss) and any(train.grant.sections[vss] >= train.head.end for train in mute)
+    return picture.is_detected(vss) and any(train.has_ahead(vss) for train in mute)
 
 
 def _is_reached_by(label: str) -> Condition:
@@ -110,7 +110,7 @@ def _is_ahead_of_reconnected_train(picture: Picture, run: Run, vss: str) -> bool
     train = run.reporting
     if train is None or not run.is_reconnecting or vss not in train.silenced:
         return False
-    return train.grant.supervises_fully(vss) and train.grant.sections[vss] >= train.head.end
+    return train.grant.supervises_fully(vss) and train.has_ahead(vss) and vss not in train.sections
 
 
 def _is_released(picture: Picture, run: Run, vss: str) -> bool:

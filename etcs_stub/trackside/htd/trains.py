@@ -110,6 +110,10 @@ class TrackedTrain:
         report, end = self.report, self.grant.end
         return min(report.max_front, end) if report.min_front <= end else report.max_front
 
+    def has_ahead(self, vss: str) -> bool:
+        """Whether a VSS of its authority is in advance of its location."""
+        return self.grant.sections[vss] >= self.head.end or any(cell.section == vss for cell in self.skipped)
+
     def next_cell(self, cell: Cell) -> Cell | None:
         return choose(cell.ahead, self.report.tracks) or choose(cell.ahead, self.grant.tracks)
 

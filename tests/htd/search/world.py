@@ -15,7 +15,7 @@ TICK_MS = 1000 * TICK_S
 REACH = 300
 GAP = 2
 SHADOW_DISTANCE = TOP_SPEED * (TIMERS["shadow_a"] + TICK_S) + 2 * DOUBT
-ASSUMPTIONS = ("waits-for-timer", "keeps-out-of-authorities", "keeps-its-distance", "keeps-off-swept-track")
+ASSUMPTIONS = ("keeps-within-propagation", "keeps-out-of-authorities", "keeps-its-distance")
 """On unconnected vehicles. Each can be lifted, to show the hazard that the concept leaves without it."""
 
 
@@ -196,7 +196,7 @@ class World:
             return True
         ttd = self.layout.ttd_of[section]
         if ttd in self.shown or ttd in self.occupied:
-            return self.lifted == "waits-for-timer"
+            return self.lifted == "keeps-within-propagation"
         is_given = any(self.layout.ttd_of[held] == ttd for other in self.vehicles for held in other.held)
         if is_given and self.lifted != "keeps-out-of-authorities":
             return False
@@ -217,8 +217,7 @@ class World:
                 else:
                     other.range.update(left, sections)
             elif other is not vehicle:
-                if self.lifted != "keeps-off-swept-track":
-                    other.range.difference_update(new, left)
+                other.range.difference_update(new, left)
                 if not set(new).isdisjoint(other.sections):
                     other.timer = None
 
