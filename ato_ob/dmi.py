@@ -17,6 +17,7 @@ WARNING_MS = 5000
 LONGEST_DWELL_SHOWN_MS = 100 * 60_000
 MOST_STOPS_SHOWN = 255
 
+_PASS = StopSkipPass.PASS
 _NOTHING: Value = {
     "NID_PACKET": ss130.PacketNumber.DMI,
     "Q_STOPACCURACY": StopAccuracy.NONE,
@@ -78,7 +79,7 @@ def skip_status(mission: Mission, *, may_skip: bool) -> SkipInfo:
 def stops_ahead(now_ms: int, mission: Mission, front: float) -> Value:
     """8.2.6, 8.2.7."""
     progress = mission.progress
-    stops = [point for point in progress.in_sight if point.call.kind is not StopSkipPass.PASS][:MOST_STOPS_SHOWN]
+    stops = [point for point in progress.in_sight if point.call.kind is not _PASS][:MOST_STOPS_SHOWN]
     if not stops:
         return {}
     arrival_ms = mission.estimates(now_ms).get(stops[0].call.id)

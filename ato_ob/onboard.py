@@ -21,6 +21,8 @@ INFORMATION_CYCLE_MS = round(1000 * ss139.CYCLE_S[ss139.PacketNumber.PASSENGER_I
 LONGEST_DECISION_CYCLE_MS = 250
 """The on-board decides whenever an input has changed, and at least this often."""
 
+# Python 3.11 is slow to look up the members of an enum, and forty packets arrive each second.
+_SS130, _SS139 = Interface.SS130, Interface.SS139
 _DYNAMIC = int(ss130.PacketNumber.DYNAMIC)
 _FOR_DRIVING = (int(ss139.PacketNumber.FAST_STATUS), int(ss139.PacketNumber.SLOW_STATUS))
 
@@ -104,13 +106,13 @@ class AtoOnboard(Actor):
 
     def _take(self, now_ms: int, operation: Operation, sender: Address, packet: Packet) -> None:
         interface = packet.interface
-        if interface is Interface.SS139:
+        if interface is _SS139:
             value = operation.vehicle.read(now_ms, packet.data)
             if value["NID_PACKET"] in _FOR_DRIVING:
                 operation.driving.take_vehicle(now_ms, value["NID_PACKET"], value)
             if operation.vehicle.take(value):
                 self._decide_ms = now_ms
-        elif interface is Interface.SS130:
+        elif interface is _SS130:
             value = operation.etcs.read(now_ms, packet.data)
             operation.driving.take_etcs(now_ms, value["NID_PACKET"], value)
             if answer := operation.etcs.take(now_ms, value):

@@ -51,6 +51,7 @@ class Dynamics:
         separate = train.brake_control is BrakeControl.SEPARATE
         unit_holding_force = min(train.friction_brake.max_force, HOLDING_GRADIENT * train.mass * GRAVITY)
         self.holding_force = self.locomotive_brake_force if separate else unit_holding_force
+        self.has_dynamic_brake = train.dynamic_brake is not None
         self.speed = self.acceleration = self.energy = 0.0
         self.traction = self.dynamic_brake = self.friction_brake = self.locomotive_brake = 0.0
         self.available_traction = self.available_dynamic_brake = 0.0
@@ -100,13 +101,14 @@ class Dynamics:
         self._follow(demand)
         adhesion = rail_friction * self.weight
         driven_adhesion = adhesion * self._driven_share
-        traction = min(self.traction, driven_adhesion)
-        dynamic = min(self.dynamic_brake, driven_adhesion)
+        # Comparisons, since `min` is slow for something done in each step.
+        traction = self.traction if self.traction < driven_adhesion else driven_adhesion
+        dynamic = self.dynamic_brake if self.dynamic_brake < driven_adhesion else driven_adhesion
         wanted = dynamic + self.friction_brake + self.locomotive_brake
         if self._emergency_share:
             full = self._emergency.emergency(abs(self.speed)) * self.train.inertia
             wanted = max(wanted, self._emergency_share * full)
-        braking = min(wanted, adhesion)
+        braking = wanted if wanted < adhesion else adhesion
         self.slipping = traction < self.traction
         self.sliding = bool(self.speed) and (braking < wanted or dynamic < self.dynamic_brake)
         if demand.holding_brake and not self.speed:
@@ -117,9 +119,9 @@ class Dynamics:
 
     def _follow(self, demand: Demand) -> None:
         traction = self.traction + (demand.traction - self.traction) * self._traction_response
-        self.traction = min(traction, self.available_traction)
+        self.traction = traction if traction < self.available_traction else self.available_traction
         dynamic = self.dynamic_brake + (demand.dynamic_brake - self.dynamic_brake) * self._dynamic_response
-        self.dynamic_brake = min(dynamic, self.available_dynamic_brake)
+        self.dynamic_brake = dynamic if dynamic < self.available_dynamic_brake else self.available_dynamic_brake
         self._brake_pipe.append(demand.friction_brake)
         change = self._brake_pipe.popleft() - self.friction_brake
         self.friction_brake += change * (self._apply_response if change > 0 else self._release_response)

@@ -1,6 +1,6 @@
 """Where a train really is: it follows the points as they lie, and covers sections and balises."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
@@ -39,13 +39,12 @@ class Footprint:
 
     @property
     def track(self) -> str:
-        return self.path.track_at(self.front).id
+        return self.path.track_ids[bisect_left(self._track_borders, self.front)]
 
     def balises_between(self, start: float, end: float) -> list[Balise]:
         """Those that an antenna passes on its way, in the order of passing."""
-        low, high = (start, end) if start <= end else (end, start)
-        passed = self.balises[bisect_right(self._balise_positions, low) : bisect_right(self._balise_positions, high)]
-        return passed if start <= end else passed[::-1]
+        first, last = bisect_right(self._balise_positions, start), bisect_right(self._balise_positions, end)
+        return self.balises[first:last] if first <= last else self.balises[last:first][::-1]
 
     def update(self) -> str | None:
         """Follow the points and cover the sections. Returns the accident, if there is one."""
@@ -64,6 +63,7 @@ class Footprint:
 
     def _take(self, path: Path) -> None:
         self.path = path
+        self._track_borders = [path.span(track)[1] for track in path.tracks[:-1]]
         self.balises = sorted(
             (
                 Balise(path.running(position) + group.virtual * self._satellite_error, group, n_pig)

@@ -104,7 +104,8 @@ def slow_status(tcms: Tcms) -> Value:
 
 
 def _force(newtons: float) -> int:
-    return min(round(newtons / _NEWTONS), _LARGEST)
+    raw = round(newtons / _NEWTONS)
+    return raw if raw < _LARGEST else _LARGEST
 
 
 def _door_status(doors: DoorSystem) -> int:
@@ -121,7 +122,7 @@ def _drive_status(tcms: Tcms) -> int:
     dynamics = tcms.dynamics
     return (
         tcms.traction_ready * _TRACTION_READY
-        | (dynamics.train.dynamic_brake is not None) * _DYNAMIC_BRAKE_AVAILABLE
+        | dynamics.has_dynamic_brake * _DYNAMIC_BRAKE_AVAILABLE
         | (dynamics.available_dynamic_brake > 0) * _DYNAMIC_BRAKE_READY
         | tcms.desk.active * _ENGAGEMENT_CONDITIONS_MET
         | (dynamics.traction > _APPLIED) * _TRACTION_APPLIED

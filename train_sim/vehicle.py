@@ -116,9 +116,10 @@ class Vehicle(Actor):
         )
 
     def receive(self, now_ms: int, sender: Address, payload: object) -> None:
+        if isinstance(payload, Packet):
+            self._hear_ato(now_ms, sender, payload)
+            return
         match payload:
-            case Packet():
-                self._hear_ato(now_ms, sender, payload)
             case Display():
                 self._driver.display = payload
             case EtcsCommands():
@@ -227,8 +228,8 @@ class Vehicle(Actor):
             self._report_motion("moving")
         elif not dynamics.speed:
             self._report_motion("standstill", peak_jerk=round(self._peak_jerk, 3))
-        else:
-            self._peak_jerk = max(self._peak_jerk, abs(dynamics.acceleration - acceleration) / STEP)
+        elif (jerk := abs(dynamics.acceleration - acceleration) / STEP) > self._peak_jerk:
+            self._peak_jerk = jerk
 
     def _send_odometry(self, age_ms: int) -> None:
         distance, uncertainty = self._odometer.read(self.footprint.front, self._travelled)
@@ -279,7 +280,7 @@ class Vehicle(Actor):
 
     def _tell_ato(self, age_ms: int, status: Value) -> None:
         status["T_TIMESTAMP"] = age_ms
-        self.send(self._addresses.ato, Packet(_SS139, self._codec.encode(status)))
+        self.outbox.append((self._addresses.ato, Packet(_SS139, self._codec.encode(status))))
 
     def _hear_etcs(self, commands: EtcsCommands) -> None:
         before, self._tcms.etcs = self._tcms.etcs, commands

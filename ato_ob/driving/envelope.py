@@ -150,7 +150,9 @@ class Envelope:
     def _read(self, curve: Floats, front: float) -> float:
         """Linear between the points of the grid, and beyond them."""
         place = (front - self.start) / SPACING
-        index = min(max(int(place), 0), len(curve) - 2)
+        index = int(place)
+        if not 0 <= index < len(curve) - 1:
+            index = 0 if index < 0 else len(curve) - 2
         before: float = curve.item(index)
         after: float = curve.item(index + 1)
         return before + (after - before) * (place - index)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
+from operator import itemgetter
 from typing import Final
 
 from ato_ob.driving.authority import POSITION_MARGIN, Authority, EmergencyBrake, Supervision
@@ -21,6 +22,7 @@ _FAR_BEHIND: Final = 1e4
 _DRIFT: Final = 5.0
 """What odometry may add to the confidence interval before the next balise."""
 _SUPERVISED_BY: Final = ("N_LOC_EOALOA", "V_EOALOA", "N_LOC_SVL", "V_MRSP", "mrsp", "A_MAXREDADH", "adhesion")
+_brake_models: Final = itemgetter("A_BRAKE_SAFE", "speed_steps", "model_changes")
 
 Placing = Callable[[int], float]
 
@@ -50,8 +52,7 @@ class EtcsView:
                 self.speed = packet["V_EST"] * CENTI
             self._dynamic, self.received_ms = packet, now_ms
         elif number == PacketNumber.BRAKE_DECELERATIONS:
-            known = self._decelerations
-            if any(packet[name] != known.get(name) for name in ("A_BRAKE_SAFE", "speed_steps", "model_changes")):
+            if not self._decelerations or _brake_models(packet) != _brake_models(self._decelerations):
                 self._decelerations, self._read_from, self._checked = packet, {}, {}
         elif number == PacketNumber.STATIC:
             self._antenna = packet["D_ANTENNA"] * CENTI

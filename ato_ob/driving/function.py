@@ -17,7 +17,7 @@ from ato_ob.driving.motion import Motion
 from ato_ob.driving.schedule import Schedule
 from ato_ob.driving.terrain import Terrain
 from ato_ob.driving.vehicle_view import VehicleView
-from protocol.ss139 import BrakeStatus, DriveStatus
+from protocol.ss139 import BrakeStatus
 from rail_model.train import Train
 
 _QUIET_CYCLE_MS: Final = 200
@@ -153,7 +153,7 @@ class DrivingFunction:
     def at_rest(self) -> bool:
         """Whether the train stands still."""
         vehicle = self._vehicle
-        return vehicle.says(DriveStatus.STANDSTILL) if vehicle.heard else not self._etcs.speed
+        return vehicle.stands if vehicle.heard else not self._etcs.speed
 
     @property
     def held(self) -> bool:

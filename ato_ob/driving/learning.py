@@ -30,6 +30,7 @@ _BOUNDS: Final = np.array([[0.4, 0.05, -0.5], [2.5, 5.0, 0.5]])
 class LearntTrain:
     def __init__(self, train: Train) -> None:
         self._train = train
+        self._resistance = train.resistance.force
         self._nominal = train.inertia
         self._gravity = GRAVITY * train.mass / train.inertia
         self.inertia = train.inertia
@@ -64,7 +65,7 @@ class LearntTrain:
 
     def load(self, speed: float, slope: float, air_factor: float) -> float:
         """The force that keeps the speed as it is."""
-        resistance = self._drag * self._train.resistance.force(speed, air_factor) / self._nominal
+        resistance = self._drag * self._resistance(speed, air_factor) / self._nominal
         return self.inertia * (resistance + self._gravity * slope - self._disturbance)
 
     def observe(self, duration: float, impulse: float, speed: float, slope: float, air_factor: float) -> None:
@@ -75,7 +76,7 @@ class LearntTrain:
             return
         self._time += duration
         self._impulse += impulse
-        self._resisted += self._train.resistance.force(speed, air_factor) * duration
+        self._resisted += self._resistance(speed, air_factor) * duration
         self._climbed += self._gravity * slope * duration
         if self._time >= _WINDOW:
             per_kg = 1 / (self._nominal * self._time)
@@ -91,11 +92,11 @@ class LearntTrain:
     def _update(self, force: float, resistance: float, measured: float) -> None:
         estimate, doubt = self._estimate * _FADING, self._doubt * _CARRIED_DOUBT + _CHANGE_PER_WINDOW
         effects = np.array([force, -resistance, 1.0])
-        surprise = measured - effects @ estimate
-        if surprise**2 > _OUTLIER**2 * (effects @ doubt @ effects + _NOISE**2):
+        surprise, spread = measured - effects.dot(estimate), doubt.dot(effects)
+        if surprise**2 > _OUTLIER**2 * (effects.dot(spread) + _NOISE**2):
             doubt[2, 2] += surprise**2  # no error of mass or resistance explains it, so the disturbance has changed
-        spread = doubt @ effects
-        gain = spread / (effects @ spread + _NOISE**2)
+            spread = doubt.dot(effects)
+        gain = spread / (effects.dot(spread) + _NOISE**2)
         self._estimate = np.minimum(np.maximum(estimate + gain * surprise, _BOUNDS[0]), _BOUNDS[1])
         self._doubt = doubt - gain[:, None] * spread
         lightness, self._drag, self._disturbance = self._estimate.tolist()

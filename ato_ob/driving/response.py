@@ -23,10 +23,12 @@ class Response:
         self.traction = self.dynamic_brake = self.air_brake = 0.0
         self._traction_lag = max(train.traction.lag, _INSTANT)
         self._dynamic_lag = max(train.dynamic_brake.lag if train.dynamic_brake else 0.0, _INSTANT)
-        self._brake = train.friction_brake
+        self._delay = train.friction_brake.delay
+        self._apply_lag = train.friction_brake.lag or _INSTANT
+        self._release_lag = train.friction_brake.release_lag or _INSTANT
         self._clock = 0.0
         # What the air brake would give without its delay, by the time at which it will.
-        self._coming = deque([(0.0, 0.0), (self._brake.delay, 0.0)])
+        self._coming = deque([(0.0, 0.0), (self._delay, 0.0)])
 
     @property
     def force(self) -> float:
@@ -40,7 +42,7 @@ class Response:
         self.dynamic_brake = dynamic_brake + (self.dynamic_brake - dynamic_brake) * fading
         self._clock += duration
         latest = air_brake + (coming[-1][1] - air_brake) * math.exp(-duration / self._air_lag)
-        coming.append((self._clock + self._brake.delay, latest))
+        coming.append((self._clock + self._delay, latest))
         while coming[1][0] < self._clock:
             coming.popleft()
         (start, first), (end, second) = coming[0], coming[1]
@@ -52,7 +54,7 @@ class Response:
         traction, dynamic_brake, air_brake = self.demand
         pulled, pulled_twice = _integrals(self.traction, traction, self._traction_lag, horizon)
         braked, braked_twice = _integrals(self.dynamic_brake, dynamic_brake, self._dynamic_lag, horizon)
-        delay, latest = self._brake.delay, self._coming[-1][1]
+        delay, latest = self._delay, self._coming[-1][1]
         known = min(delay, horizon)
         impulse = (self.air_brake + (latest - self.air_brake) * known / (2 * delay)) * known if known else 0.0
         later, later_twice = _integrals(latest, air_brake, self._air_lag, horizon - known)
@@ -61,8 +63,7 @@ class Response:
 
     @property
     def _air_lag(self) -> float:
-        applying = self.demand.air_brake > self._coming[-1][1]
-        return (self._brake.lag if applying else self._brake.release_lag) or _INSTANT
+        return self._apply_lag if self.demand.air_brake > self._coming[-1][1] else self._release_lag
 
 
 def _integrals(present: float, final: float, lag: float, time: float) -> tuple[float, float]:

@@ -8,6 +8,7 @@ from rail_model.train import Train
 
 _NEWTONS: Final = variables.M_RST_FcurAva.to_si(1) or 1.0
 _UNKNOWN_FORCE: Final = 0xFFFF
+_FAST_STATUS, _STANDSTILL = int(PacketNumber.FAST_STATUS), int(DriveStatus.STANDSTILL)
 
 
 class AirBrakeSteps(NamedTuple):
@@ -23,15 +24,16 @@ class VehicleView:
 
     def __init__(self, train: Train) -> None:
         self.fast: Fields = {"Q_RST_SupTB": 0, "Q_RST_BrakeStat": 0, "M_RST_SlipSlide": 0}
-        self.heard = False
+        self.heard = self.stands = False
         self.holding_force = 0.0
         self.steps = AirBrakeSteps()
         self.has_ep_brake = False
         self._train = train
 
     def take(self, number: int, packet: Fields) -> None:
-        if number == PacketNumber.FAST_STATUS:
+        if number == _FAST_STATUS:
             self.fast, self.heard = packet, True
+            self.stands = packet["Q_RST_SupTB"] & _STANDSTILL != 0
         elif number == PacketNumber.SLOW_STATUS:
             raw = packet["M_RST_BrForceHB"]
             self.holding_force = 0.0 if raw == _UNKNOWN_FORCE else raw * _NEWTONS

@@ -86,10 +86,11 @@ class JourneyStore:
 
     def contact_beyond(self, trackside: Id) -> Contact | None:
         """The ATO-TS that takes over where a leg ends (10.1.4.1)."""
-        if not self.knows_last_segment(trackside) or self.ends_with(trackside):
+        if not self.knows_last_segment(trackside):
             return None
         last = self.legs[trackside][-1]
-        return contact_of(last, self._profiles[last.id, last.version])
+        contact = contact_of(last, self._profiles[last.id, last.version])
+        return contact if contact and not self.ends_with(trackside) else None
 
     def leads_to(self, trackside: Id) -> Contact | None:
         """The contact information by which a leg continues at this ATO-TS."""

@@ -73,20 +73,20 @@ class Runtime:
         self.now_ms = max(self.now_ms, until_ms)
 
     def _collect(self, actor: Actor) -> None:
-        now_ms, sender, world = self.now_ms, actor.address, self._world
+        now_ms, sender, world, at_once = self.now_ms, actor.address, self._world, self._at_once
         if actor.events:
             for event in actor.events:
                 world.observe(now_ms, sender, event)
             actor.events.clear()
         for receiver, payload in actor.outbox:
             if not isinstance(payload, Packet):
-                self._at_once.append((sender, receiver, payload))
+                at_once.append((sender, receiver, payload))
                 continue
             for delay_ms, packet in world.carry(now_ms, sender, receiver, payload):
                 if delay_ms:
                     self.post(now_ms + delay_ms, sender, receiver, packet)
                 else:
-                    self._at_once.append((sender, receiver, packet))
+                    at_once.append((sender, receiver, packet))
         actor.outbox.clear()
         self._schedule_wake(actor)
 
@@ -95,4 +95,5 @@ class Runtime:
         if deadline != self._deadlines[address]:
             self._deadlines[address] = deadline
             if deadline is not None:
-                heappush(self._agenda, (max(deadline, self.now_ms), next(self._order), address, address, _WAKE))
+                due_ms = deadline if deadline > self.now_ms else self.now_ms
+                heappush(self._agenda, (due_ms, next(self._order), address, address, _WAKE))

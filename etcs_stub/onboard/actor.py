@@ -28,6 +28,7 @@ from rail_model.train import Train
 
 DISPLAY_CYCLE_MS: Final = 500
 _DEFAULT_VALUES: Final = NationalValues()
+_SS130: Final = Interface.SS130
 _AFTER_ODOMETRY_MS: Final = 1
 """The cyclic packets leave just after a measurement, so that they carry a fresh one."""
 
@@ -96,7 +97,7 @@ class EtcsOnboard(Actor):
             state,
             self._engine,
             to_rbc=lambda data: self.send(RBC, Packet(Interface.RADIO, data)),
-            to_ato=lambda data: self.send(self._addresses.ato, Packet(Interface.SS130, data)),
+            to_ato=lambda data: self.outbox.append((self._addresses.ato, Packet(_SS130, data))),
             relay_to_ato=lambda packet: self.send(self._addresses.ato, packet),
         )
         self._running = kernel, Desk(kernel)
@@ -106,7 +107,7 @@ class EtcsOnboard(Actor):
     def _take_packet(self, kernel: Kernel, sender: Address, packet: Packet) -> bool:
         """Returns whether it calls for a cycle."""
         try:
-            if packet.interface is Interface.SS130:
+            if packet.interface is _SS130:
                 return kernel.ato.hear(packet.data)
             if packet.interface is Interface.RADIO:
                 kernel.hear_rbc(packet.data)

@@ -27,7 +27,8 @@ _FASTEST: Final = 16667
 
 def counter(odometer: float) -> int:
     """The position counter wraps, and never takes its highest value (10.2.5.10, 10.2.5.11)."""
-    return min((round(odometer * 100) + (1 << 31)) % (1 << 32) - (1 << 31), NO_INT32 - 1)
+    count = (round(odometer * 100) + (1 << 31)) % (1 << 32) - (1 << 31)
+    return count if count < NO_INT32 else NO_INT32 - 1
 
 
 def _speed(speed: float) -> int:
@@ -93,7 +94,9 @@ class DynamicPackets:
         self._lasting: Value = {}
 
     def clock(self, time_ms: int | None) -> int:
-        return NO_UINT32 if time_ms is None else max(time_ms - self._started_ms, 0) % NO_UINT32
+        if time_ms is None:
+            return NO_UINT32
+        return (time_ms - self._started_ms) % NO_UINT32 if time_ms > self._started_ms else 0
 
     def dynamic(self, plan: Plan, applicable: bool) -> Value:
         position, monitor = self._state.position, self._monitor

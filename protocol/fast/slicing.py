@@ -89,8 +89,11 @@ def _table_bits(read: Read) -> int:
 @cache
 def _table(shapes: tuple[_Shape, ...]) -> tuple[tuple[int | None, ...] | None, ...]:
     """The values of the fields for each bit pattern. Where one is spare the entry is None, which fails to unpack."""
-    columns = [
-        [raw if any(first <= raw <= last for first, last in shape.legal) else None for raw in range(1 << shape.bits)]
-        for shape in shapes
-    ]
-    return tuple(None if None in row else row for row in product(*columns))
+    return tuple([None if None in row else row for row in product(*map(_column, shapes))])
+
+
+def _column(shape: _Shape) -> list[int | None]:
+    column: list[int | None] = [None] * (1 << shape.bits)
+    for first, last in shape.legal:
+        column[first : last + 1] = range(first, last + 1)
+    return column
