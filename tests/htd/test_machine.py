@@ -95,6 +95,12 @@ def test_a_max_safe_front_end_does_not_hide_a_ghost_train():
     assert rig.states == "UAAUUFFF"
 
 
+def test_a_min_safe_rear_end_does_not_hide_a_ghost_train():
+    rig = Rig().start(240, 20)
+    rig.occupy(10)
+    assert rig.states == "UUAUUFFF"
+
+
 def test_a_ghost_timer_expires_at_once_when_its_ttd_becomes_free():
     rig = Rig().enter(450)
     rig.occupy(10)

@@ -85,8 +85,7 @@ class Alerts:
         """4.3.1.3, with the latency of 4.3.6.1: the train must be on the free TTD in two reports."""
         report, picture = tracked.report, self._picture
         cell = picture.layout.cell_at(report.track, report.direction, report.min_front)
-        is_surely_on_it = cell.start < report.min_front and report.max_front - (report.length or 0) < cell.end
-        if not (is_surely_on_it and cell.section in picture.states and cell.ttd in picture.free_ttds):
+        if not (report.is_surely_on(cell) and cell.section in picture.states and cell.ttd in picture.free_ttds):
             self._undetected.pop(train.address, None)
             return
         ttd, due_ms = self._undetected.get(train.address, ("", 0))

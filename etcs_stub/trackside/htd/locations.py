@@ -43,6 +43,8 @@ class Locations:
         cells, report = [train.head], train.report
         while cells[0].start > report.assumed_rear and (behind := choose(cells[0].behind, report.tracks)):
             cells.insert(0, behind)
+        while len(cells) > 1 and not self._is_detected(cells[0]):  # a TTD in rear would have shown the train first
+            del cells[0]
         self.set(train, self._keep_detected(train, cells))
 
     def advance_front(self, train: TrackedTrain) -> list[str]:

@@ -177,9 +177,9 @@ class VssMachine:
         )
 
     def _has_reported_train(self, ttd: str) -> bool:
-        """Ours: a max safe front end alone does not explain an occupation, or it could hide a ghost train."""
+        """Ours: a confidence interval alone does not explain an occupation, or it could hide a ghost train."""
         trains = (train for train in self.locations.on(ttd) if not train.is_mute)
-        return any(cell.ttd == ttd and cell.start < train.report.min_front for train in trains for cell in train.cells)
+        return any(cell.ttd == ttd and train.report.is_surely_on(cell) for train in trains for cell in train.cells)
 
     def _clear(self, ttd: str) -> None:
         picture, sections, trains = self.picture, self._layout.sections_of[ttd], self.locations.on(ttd)

@@ -41,6 +41,9 @@ class Report(NamedTuple):
         """3.3.4.2."""
         return self.min_front - (self.length or 0.0)
 
+    def is_surely_on(self, cell: Cell) -> bool:
+        return cell.start < self.min_front and self.max_front - (self.length or 0.0) < cell.end
+
     def time_of_rear_at(self, position: float) -> float:
         """When the rear passed a place, at the reported speed (3.4.1.5.2). The report's own time if it has not."""
         if (distance := self.assumed_rear - position) <= 0:

@@ -164,6 +164,8 @@ class World:
                 step = 0.0
             else:
                 self._cover(vehicle, sections, new)
+        if step < 0:  # a vehicle that turns back shadows no train any more
+            vehicle.leader = None
         vehicle.front += step
         vehicle.speed = abs(step) / TICK_S
         has_reported_out = not vehicle.messages and self.layout.vss.keys().isdisjoint(vehicle.held)
@@ -247,7 +249,7 @@ class World:
 
     def _is_mute(self, vehicle):
         heard = vehicle.last_heard
-        return heard is not None and self.tick < vehicle.cut_until and self.tick >= heard[0] + TIMERS["mute"] // TICK_S
+        return heard is not None and self.tick < vehicle.cut_until and self.tick > heard[0] + TIMERS["mute"] // TICK_S
 
     # Train detection
 
