@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import timedelta
-from itertools import pairwise
+from itertools import groupby
 from typing import Any
 
 from atolab.judge import local_clock
@@ -104,7 +104,7 @@ def _supervised(history: History, key: str) -> _Points:
     points = [
         (float(place), record.details.get(key)) for place, record in zip(places, history.supervision, strict=True)
     ]
-    return [point for before, point in pairwise([None, *points]) if point != before]
+    return [point for point, _ in groupby(points)]
 
 
 def _planned(history: History, sign: int) -> _Points:
