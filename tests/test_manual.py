@@ -40,7 +40,7 @@ def test_help_has_an_example(atolab, command):
 
 
 def test_the_public_names_exist():
-    rows = re.findall(r"^\| `([\w.]+)` \| (`.*`) \|", API, re.MULTILINE)
+    rows = re.findall(r"^\| `([\w.]+)` \| (`[^|]*`) \|", API, re.MULTILINE)
     assert len(rows) >= 15
     for module, names in rows:
         assert set(re.findall(r"\w+", names)) <= set(dir(import_module(module)))

@@ -156,7 +156,7 @@ class Lab(AsyncExitStack):
 
     async def stream(self, port):
         reader, writer = await asyncio.open_connection("127.0.0.1", port)
-        self.callback(writer.transport.abort)
+        self.callback(lambda: writer.transport.abort())  # it keeps the writer, which would close when collected
         return reader, writer
 
     def tls(self, stem, folder=None):
