@@ -5,7 +5,17 @@ from bisect import bisect_left, insort
 from collections.abc import Iterable, Iterator
 from itertools import count, pairwise
 
-from rail_model.infrastructure import BALISE_SPACING, Alignment, BaliseGroup, Direction, Marker, Platform, Track
+from rail_model.base import InconsistencyError
+from rail_model.infrastructure import (
+    BALISE_SPACING,
+    HIGHEST_GROUP_ID,
+    Alignment,
+    BaliseGroup,
+    Direction,
+    Marker,
+    Platform,
+    Track,
+)
 from rail_model.network import Network
 
 LONGEST_BLOCK = 2000.0
@@ -85,8 +95,10 @@ def _balise_groups(network: Network) -> Iterator[BaliseGroup]:
         _place(placed, (x for x in _wanted_balises(network, track) if first <= x <= last))
         _place(placed, (first, last) if first <= last else ())
         _place(placed, _fillers(list(placed), LONGEST_BALISE_GAP))
-        for position in placed:
-            yield BaliseGroup(id=next(ids), track=track.id, position=position)
+        for position, number in zip(placed, ids, strict=False):
+            if number > HIGHEST_GROUP_ID:
+                raise InconsistencyError(f"it needs more balise groups than the {HIGHEST_GROUP_ID} of one NID_C")
+            yield BaliseGroup(id=number, track=track.id, position=position)
 
 
 def _wanted_balises(network: Network, track: Track) -> Iterator[float]:

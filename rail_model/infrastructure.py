@@ -27,6 +27,7 @@ from rail_model.units import (
 
 MAIN_TRACK = "main"
 BALISE_SPACING = 3.0
+HIGHEST_GROUP_ID = 16382
 STOP_MARGIN = 5.0
 """How far short of the platform's end a train stops, unless the platform says otherwise."""
 
@@ -171,7 +172,7 @@ class Station(Model):
 class BaliseGroup(Model):
     """`position` is that of the first balise; the others follow in the group's nominal `direction`."""
 
-    id: Annotated[int, Field(ge=0, le=16382)]
+    id: Annotated[int, Field(ge=0, le=HIGHEST_GROUP_ID)]
     position: Position
     track: Name = MAIN_TRACK
     balises: Annotated[int, Field(ge=1, le=7)] = 2

@@ -20,6 +20,7 @@ from atolab.errors import InputError
 from atolab.importers import load_line
 from atolab.scenario import files, load_scenario
 from atolab.terminal import note, print_json, printable
+from rail_model.base import InconsistencyError
 from rail_model.engineering import with_default_equipment
 from rail_model.infrastructure import Platform
 from rail_model.network import Network
@@ -78,7 +79,10 @@ def _read(path: Path) -> tuple[Network, list[tuple[str, Platform]], list[str]]:
         termini = dict.fromkeys((end.call.station, end.platform) for end in ends)
         return scenario.network, list(termini), list(scenario.assumptions)
     bare, assumed = load_line(path)
-    network, added = with_default_equipment(bare)
+    try:
+        network, added = with_default_equipment(bare)
+    except InconsistencyError as error:
+        raise InputError(f"{path}: {error}") from None
     return network, [], assumed + added
 
 

@@ -50,7 +50,7 @@ def load_case(path: str | Path) -> Case:
     script = document.validate(History if "history" in body else Script, body)
     whole = _merged(_base(document, given.pop("base")), given) if "base" in given else given
     scenario = scenario_files.read_scenario(document, {**whole, "name": f"{script.id}: {script.title}"}, ("scenario",))
-    case = Case(document.path, script, scenario.equipped())
+    case = Case(document.path, script, scenario_files.equip(document, scenario, ("scenario",)))
     mismatches = script.mismatches(case.scenario) if isinstance(script, History) else _mismatches(script, case.scenario)
     for place, cause in mismatches:
         document.refuse(place, cause)

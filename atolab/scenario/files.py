@@ -8,7 +8,7 @@ import yaml
 from atolab.documents import Document, Loader
 from atolab.importers import defaults_of, load_line, load_train
 from atolab.scenario.model import Scenario
-from rail_model.base import Place
+from rail_model.base import InconsistencyError, Place
 from rail_model.train import Train
 from rail_model.units import FROM_FILE
 
@@ -20,7 +20,15 @@ BUNDLED = Path(__file__).parent.parent / "data" / "regional.yaml"
 def load_scenario(path: str | Path = BUNDLED) -> Scenario:
     """Read a scenario, by default the bundled regional line. A fault in it raises `atolab.errors.InputError`."""
     document = Document.read(path)
-    return read_scenario(document, document.body(FORMAT, VERSION)).equipped()
+    return equip(document, read_scenario(document, document.body(FORMAT, VERSION)))
+
+
+def equip(document: Document, scenario: Scenario, place: Place = ()) -> Scenario:
+    """Add the default equipment to a scenario that stands at a `place` in a document."""
+    try:
+        return scenario.equipped()
+    except InconsistencyError as error:
+        document.refuse((*place, "network"), str(error))
 
 
 def read_scenario(document: Document, body: dict[str, Any], place: Place = ()) -> Scenario:

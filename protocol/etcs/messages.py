@@ -94,7 +94,7 @@ def _optional_packets(version: str) -> dict[int, tuple[int, ...]]:
         33: (21, 27, 49, 80, *common_now),
         37: (
             5, 21, 27, 39, 40, 41, 44, 49, 51, 52, 65, 68, 69, 70, 71, 80, 88, 138, 139,
-            *([66] if version <= "2.1" else []),  # as issue 3.6.0 has it
+            *([66] if version <= "2.1" else []),  # as edition 3.6.0 has it
         ),
     }
 

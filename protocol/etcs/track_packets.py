@@ -166,7 +166,7 @@ def _amended(version: str) -> Iterator[Packet]:
     yield _packet(46, "Conditional level transition order", "7.4.2.11.2", (BALISE,),
         OneOrMore("levels", v.N_ITER, *_level(old(v.M_LEVELTR))),
     )
-    # Issue 3.6.0, to which lines of up to 2.1 are built, lets every medium revoke.
+    # Edition 3.6.0, to which lines of up to 2.1 are built, lets every medium revoke.
     yield _packet(66, "Temporary speed restriction revocation", "7.4.2.18", ANY if version <= "2.1" else (BALISE, RBC),
         v.NID_TSR,
     )

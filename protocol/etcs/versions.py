@@ -50,7 +50,7 @@ def _history() -> dict[str, list[tuple[str, Variable]]]:
     until("1.1", _older(v.Q_EMERGENCYSTOP, spare=(3,), codes={0: "accepted", 1: "rejected"}))  # 6.5.1.5.34.4
     until("1.1", _older(v.Q_TEXTCONFIRM, spare=(3,)))  # 6.5.1.5.35
 
-    until("2.1", v.D_LOOP.but(special={32767: "unknown"}))  # issue 3.6.0, 7.5.1.12
+    until("2.1", v.D_LOOP.but(special={32767: "unknown"}))  # edition 3.6.0, 7.5.1.12
     until("2.1", _older(v.M_ERROR, spare=(9, 10)))  # 6.5.2.3.5.1
     until("2.1", _older(v.M_MODE, spare=(16, 17)).but(bits=4))  # 6.5.2.3.2.4
     until("2.1", _older(v.M_MODETEXTDISPLAY, spare=(3, 5)))  # 6.5.2.3.1.1.4
@@ -62,7 +62,7 @@ def _history() -> dict[str, list[tuple[str, Variable]]]:
     until("2.3", _older(v.M_LEVEL, codes=_LEVEL_3))  # 6.5.2.3.9.2
     until("2.3", _older(v.M_LEVELTR, codes=_LEVEL_3))
     until("2.3", _older(v.M_LEVELTEXTDISPLAY, codes=_LEVEL_3 | {5: v.M_LEVELTEXTDISPLAY.codes[4]}))
-    until("2.3", v.Q_INTEGRITY.but(name="Q_LENGTH"), today=v.Q_INTEGRITY)  # the names of issue 3.6.0
+    until("2.3", v.Q_INTEGRITY.but(name="Q_LENGTH"), today=v.Q_INTEGRITY)  # the names of edition 3.6.0
     until("2.3", v.Q_STATUSLRBG.but(name="Q_STATUS"), today=v.Q_STATUSLRBG)
     return history
 

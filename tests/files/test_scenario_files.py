@@ -102,3 +102,9 @@ def test_an_unusable_file_is_refused(tmp_path, content, cause):
     with pytest.raises(InputError, match="case.yaml") as refusal:  # noqa: RUF043
         load_scenario(write(tmp_path, content))
     assert cause in str(refusal.value)
+
+
+def test_a_line_too_long_for_its_balises_is_refused(tmp_path):
+    text = TEXT[: TEXT.index("events:")].replace("end: 12400 m", "end: 9000 km")
+    with pytest.raises(InputError, match="network: it needs more balise groups than the 16382"):
+        load_scenario(write(tmp_path, text))

@@ -62,7 +62,7 @@ async def reset(agent: Agent, request: web.Request) -> bodies.Status:
         scenario = agent.require_run().run.scenario
     else:
         body = Document(document.path, "", wanted.scenario).body(files.FORMAT, files.VERSION)
-        scenario = document.validate(Scenario, body, ("scenario",)).equipped()
+        scenario = files.equip(document, document.validate(Scenario, body, ("scenario",)), ("scenario",))
     await agent.start(Run.of(scenario, wanted.start, wanted.depart, wanted.pace))
     return await status(agent, request)
 
