@@ -110,7 +110,7 @@ class World:
             case "split" if vehicle.length >= 40:
                 self._split(vehicle, follows=size % 2)
             case "end-mission" if self.tick >= vehicle.cut_until:
-                vehicle.speed, vehicle.in_mission, vehicle.range = 0.0, False, set(vehicle.sections)
+                vehicle.speed, vehicle.in_mission = 0.0, False
                 self._send(vehicle, ends_mission=True)
             case "start-mission" if not vehicle.messages:
                 vehicle.in_mission, vehicle.drift, vehicle.timer, vehicle.leader = True, 0, None, None
@@ -300,6 +300,7 @@ class World:
                 part.timer = self._expiry("integrity_loss_propagation")
         if ends_mission:
             self.machine.forget(now_ms, train.name)
+            train.range = set(train.sections)
             train.held, train.last_heard, train.timer = {}, None, self._expiry("disconnect_propagation")
         elif train.in_mission:
             self._authorise(train, report)
