@@ -34,6 +34,20 @@ class TrainAddresses(NamedTuple):
         return cls(f"ato-ob/{train}", f"etcs-ob/{train}", f"train/{train}")
 
 
+class RemoteAddresses(NamedTuple):
+    """The actors that drive one train from afar: two on board, and three in the control centre."""
+
+    gateway: Address
+    camera: Address
+    centre: Address
+    screen: Address
+    operator: Address
+
+    @classmethod
+    def of(cls, train: str) -> "RemoteAddresses":
+        return cls(*(f"{role}/{train}" for role in cls._fields))
+
+
 class Interface(StrEnum):
     """The interfaces that carry bytes. Each value is the kind under which its packets decode."""
 
@@ -44,6 +58,8 @@ class Interface(StrEnum):
     BALISE = "etcs-telegram"
     ATO44 = "ato44"
     """Ours, unlike the others: see `rail_model.messages.relay`."""
+    REMOTE = "remote"
+    """Ours too: between a remote control centre and a train."""
 
 
 @dataclass(slots=True)
