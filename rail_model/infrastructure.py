@@ -212,6 +212,14 @@ class LevelCrossing(Stretch):
     """The train must first stop within this distance of the crossing. None lets it pass without stopping."""
     passive: bool = False
     """It has neither barriers nor lights, and so is never protected."""
+    flagman: Annotated[Duration, within(DURATION, 0, 3600)] | None = None
+    """Ours: a flagman stops the road traffic, and waves a train on this long after it has come near."""
+
+    @model_validator(mode="after")
+    def _only_a_passive_one_has_a_flagman(self) -> Self:
+        if self.flagman is not None and not self.passive:
+            raise InconsistencyError("only a crossing with 'passive: true' has one", "flagman")
+        return self
 
 
 class CrossingTrigger(Model):

@@ -8,6 +8,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from rail_model.ataf import AtafRule, rules_by_marker
+from rail_model.automation import LineAutomation
 from rail_model.base import InconsistencyError, Model, Name, Place, require_unique
 from rail_model.htd import Htd
 from rail_model.infrastructure import (
@@ -75,6 +76,7 @@ class Network(Model):
     ato: AtoSettings = AtoSettings()
     htd: Htd | None = None
     ataf: tuple[AtafRule, ...] = ()
+    automation: LineAutomation = LineAutomation()
 
     @cached_property
     def extent(self) -> Stretch:
@@ -203,14 +205,14 @@ class Network(Model):
             "class_b_areas",
         ):
             self._require_on_network(getattr(self, field), field)
+        for field in ("areas", "places"):
+            self._require_on_network(getattr(self.automation, field), "automation", field)
         return self
 
     @model_validator(mode="after")
     def _htd_lies_on_tracks(self) -> Self:
         if self.htd is None:
             return self
-        if self.ataf:
-            raise InconsistencyError("cannot be used together with htd, which decides on On Sight by itself", "ataf")
         for field, borders in (("ttd_borders", self.htd.ttd_borders or ()), ("vss_borders", self.htd.vss_borders)):
             for index, border in enumerate(borders):
                 track = self._track(border.track, "htd", field, index, "track")

@@ -5,11 +5,15 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from rail_model.automation import ObjectClass
 from rail_model.base import Model, Name
 from rail_model.infrastructure import LineSpeed, Stretch
 from rail_model.messages.driver import Button
 from rail_model.timetable import RunningNumber
-from rail_model.units import SHARE, Duration, Share, within
+from rail_model.units import LENGTH, SHARE, SPEED, Duration, Length, Position, Share, Speed, within
+
+_Size = Annotated[Length, within(LENGTH, 0.05, 1000)]
+_Velocity = Annotated[float, SPEED.reader, SPEED.writer, within(SPEED, -100, 100)]
 
 
 class DrivingStyle(StrEnum):
@@ -101,6 +105,70 @@ class SetIntegrity(CabAction):
     status: Literal["confirmed", "lost", "unknown"]
 
 
+class FailEtcs(CabAction):
+    """The ETCS on-board goes dead for good, which applies the emergency brake."""
+
+    action: Literal["fail-etcs"] = "fail-etcs"
+
+
+class FailSensor(CabAction):
+    """No object lists come for a while, or without a `duration` for good."""
+
+    action: Literal["fail-sensor"] = "fail-sensor"
+    duration: Duration | None = None
+
+
+class OverrideControl(CabAction):
+    """The attendant takes control from whoever has it, and brings the train to a stand or drives on by hand."""
+
+    action: Literal["override-control"] = "override-control"
+    then: Literal["stop", "drive"] = "stop"
+
+
+class HandBackControl(CabAction):
+    """The attendant ends the override."""
+
+    action: Literal["hand-back-control"] = "hand-back-control"
+
+
+class PlaceObject(Model):
+    """Puts a thing on or beside the line, in the place of any with its `id`. Nothing says whether it is in the way."""
+
+    action: Literal["place-object"] = "place-object"
+    id: Name
+    kind: ObjectClass
+    position: Position
+    """Of its centre, as is the `offset`."""
+    offset: Annotated[Position, within(LENGTH, -1000, 1000)] = 0.0
+    """From the centre of the track, positive to the right of a train running up."""
+    track: Name | None = None
+    """Without one, the offset holds for every track."""
+    length: _Size | None = None
+    """Along the track. Each size that is left out is typical of the kind."""
+    width: _Size | None = None
+    height: _Size | None = None
+    along: _Velocity = 0.0
+    """Its speed in the up direction."""
+    across: _Velocity = 0.0
+    """Its speed towards higher offsets."""
+    moves_for: Duration | None = None
+    on_horn: Literal["ignore", "stop", "flee"] = "ignore"
+    reaction: Duration = 1.5
+    flight_speed: Annotated[Speed, within(SPEED, 0.1, 30)] = 2.0
+
+
+class RemoveObject(Model):
+    action: Literal["remove-object"] = "remove-object"
+    id: Name
+
+
+class SetVisibility(Model):
+    """How far eyes, cameras and sensors can see, on the whole line."""
+
+    action: Literal["set-visibility"] = "set-visibility"
+    distance: Annotated[Length, within(LENGTH, 0, 100_000)]
+
+
 class SetCrossing(Model):
     """Makes a crossing fail, or mends it."""
 
@@ -117,5 +185,6 @@ class SetFriction(Stretch):
 
 
 AnyInstruction = Drive | MoveLever | PullEmergencyBrake | EnterNumber | NoticeRestriction | Distract
-AnyCabAction = AnyInstruction | Press | PressStopButton | SwitchAto | JamBrake | SetOdometryError | SetIntegrity
-AnyGroundAction = SetCrossing | SetFriction
+AnyDefect = JamBrake | SetOdometryError | SetIntegrity | FailEtcs | FailSensor
+AnyCabAction = AnyInstruction | AnyDefect | Press | PressStopButton | SwitchAto | OverrideControl | HandBackControl
+AnyGroundAction = SetCrossing | SetFriction | PlaceObject | RemoveObject | SetVisibility
