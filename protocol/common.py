@@ -87,3 +87,19 @@ NID_ENGINE = Variable("NID_ENGINE", 24, "ETCS identity of the train")
 DRIVER_ID = PaddedText(Variable("DRIVER_ID", 128, "Driver identity; sixteen question marks mean unknown"))
 M_AXLELOADCAT = Variable("M_AXLELOADCAT", 7, "Axle load category", codes=dict(enumerate(AXLE_LOAD_CATEGORIES)))
 CANT_DEFICIENCY_CODES = {code: f"{millimetres} mm" for code, millimetres in enumerate(CANT_DEFICIENCIES_MM)}
+
+
+GRADES = {number: f"GoA{number}" for number in range(1, 5)}
+"""The codes of a grade of automation, in our own extension for driverless trains."""
+
+
+class HaltCause(IntEnum):
+    """Why a driverless train brakes or stands out of course, in that extension."""
+
+    NONE = 0
+    OBSTACLE = 1
+    FIRE = 2
+    NO_SIGHT = 3
+    PERCEPTION_FAILED = 4
+    NO_STAFF = 5
+    NO_REPOSITORY = 6

@@ -20,6 +20,7 @@ from protocol.ss139.codes import (
     PacketNumber,
     Request,
     SlipSlide,
+    StaffOnBoard,
 )
 
 __all__ = [
@@ -37,6 +38,7 @@ __all__ = [
     "PacketNumber",
     "Request",
     "SlipSlide",
+    "StaffOnBoard",
     "timestamp",
     "variables",
 ]

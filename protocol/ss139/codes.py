@@ -17,9 +17,11 @@ class PacketNumber(IntEnum):
     ADHESION = 240
     STOP_BUTTON = 241
     PASSENGER_INFORMATION = 242
+    AUTOMATION = 243
+    STAFF = 244
 
 
-CYCLE_S = {31: 0.05, 32: 0.05, 33: 0.5, 240: 0.5, 241: 0.5, 242: 0.5}
+CYCLE_S = {31: 0.05, 32: 0.05, 33: 0.5, 240: 0.5, 241: 0.5, 242: 0.5, 243: 0.5, 244: 0.5}
 
 FULL_EFFORT = 16384
 """M_ATO_RTBRq and M_RST_TBsetVal at 100 % traction; its negative is 100 % brake."""
@@ -119,3 +121,11 @@ class PassengerInformation(IntEnum):
     ON_REQUEST = 2
     LAST_CALL = 3
     WILL_STOP = 4
+
+
+class StaffOnBoard(IntEnum):
+    """M_RST_Staff, of our own extension."""
+
+    NOBODY = 0
+    ATTENDANT = 1
+    DRIVER = 2

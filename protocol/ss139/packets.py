@@ -1,6 +1,6 @@
 """Packets 31 to 33 of SUBSET-139 v1.0.0, in the on-board envelope. Provisional throughout.
 
-Packets 240 to 242 are our own, and are sent only in a train that is fitted with their extension.
+Packets 240 to 244 are our own, and are sent only in a train that is fitted with their extension.
 """
 
 from protocol.declare import Bitset, Node, OneOf, Packet, Spare, Text
@@ -50,6 +50,11 @@ PACKETS = (
         PacketNumber.PASSENGER_INFORMATION, "Passenger information", "ATO-OB",
         v.M_ATO_PIS, Text(v.L_ATO_StopName, v.X_ATO_StopName),
     ),
+    _ours(
+        PacketNumber.AUTOMATION, "Automation", "ATO-OB",
+        v.M_ATO_GoA, v.M_ATO_GoAOffer, v.Q_ATO_Horn, v.Q_ATO_EmergencyBrake, v.M_ATO_Halt, v.Q_ATO_Waiting,
+    ),
+    _ours(PacketNumber.STAFF, "Staff", "train", v.M_RST_Staff, v.M_RST_GoAConfirmed, v.N_RST_Continue),
 )
 # fmt: on
 

@@ -6,7 +6,7 @@ relative efforts comes from one implementation. All other units, codes and speci
 
 from enum import IntEnum
 
-from protocol.common import AtoState, flags_text
+from protocol.common import GRADES, AtoState, HaltCause, flags_text
 from protocol.declare import Variable
 from protocol.declare.wording import Printed
 from protocol.ss126.variables import Q_Measured_Adhesion
@@ -23,6 +23,7 @@ from protocol.ss139.codes import (
     PassengerInformation,
     Request,
     SlipSlide,
+    StaffOnBoard,
 )
 
 _UNKNOWN = {0xFFFF: "unknown"}
@@ -109,9 +110,18 @@ Q_RST_Cab1 = _flag("Q_RST_Cab1", "Cab 1 is active (our name for bit 4 of M_RST_2
 Q_RST_Cab2 = _flag("Q_RST_Cab2", "Cab 2 is active (our name for bit 5 of M_RST_21)", bits=1)
 M_RST_BrForceHB = _force("M_RST_BrForceHB", "Holding brake force")
 
-# Packets 240 to 242, which are ours
+# Packets 240 to 244, which are ours
 M_RST_Adhesion = Variable("M_RST_Adhesion", 8, "Adhesion under the front", codes=Q_Measured_Adhesion.codes)
 N_RST_StopReq = Variable("N_RST_StopReq", 8, "How often a stop button has been pressed since power-up, modulo 256")
 M_ATO_PIS = Variable("M_ATO_PIS", 8, "What passengers are told of the next stop", codes=PassengerInformation)
 L_ATO_StopName = Variable("L_ATO_StopName", 8, "Length of the stop's name")
 X_ATO_StopName = Variable("X_ATO_StopName", 8, "Name of the stop, as in the segment profile")
+M_ATO_GoA = Variable("M_ATO_GoA", 8, "Grade of automation in force", codes=GRADES)
+M_ATO_GoAOffer = Variable("M_ATO_GoAOffer", 8, "Grade that staff are asked to confirm", codes={0: "none", **GRADES})
+Q_ATO_Horn = _flag("Q_ATO_Horn", "Sound the horn")
+Q_ATO_EmergencyBrake = _flag("Q_ATO_EmergencyBrake", "Apply the emergency brake")
+M_ATO_Halt = Variable("M_ATO_Halt", 8, "Why the ATO brakes or stands out of course", codes=HaltCause)
+Q_ATO_Waiting = _flag("Q_ATO_Waiting", "The ATO has stopped for that, and waits for leave to continue")
+M_RST_Staff = Variable("M_RST_Staff", 8, "Who is on board", codes=StaffOnBoard)
+M_RST_GoAConfirmed = M_ATO_GoAOffer.but(name="M_RST_GoAConfirmed", description="The offer that staff have confirmed")
+N_RST_Continue = Variable("N_RST_Continue", 8, "How often staff have pressed Continue since power-up, modulo 256")
