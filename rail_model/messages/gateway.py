@@ -4,17 +4,13 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Final
 
-from rail_model.actor import Address
 from rail_model.automation import ObjectClass
+from rail_model.infrastructure import Side
 
 GATEWAY_CYCLE_MS: Final = 100
 """Of `VehicleStatus` and `CabView`."""
 GATEWAY_TIMEOUT_MS: Final = 500
 """Under remote control, a vehicle that gets no `RemoteDemand` for longer applies the emergency brake."""
-
-
-def gateway_address(train: str) -> Address:
-    return f"gateway/{train}"
 
 
 class Controller(StrEnum):
@@ -76,6 +72,7 @@ class VehicleStatus:
     horn: bool
     permitted_speed: float | None = None
     """As the ETCS display shows it, while ETCS works."""
+    malfunction: str | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -126,8 +123,16 @@ class CrossingInView:
 
 
 @dataclass(frozen=True, slots=True)
+class PlatformInView:
+    distance: float
+    """To its near end; negative while the front is beside it."""
+    length: float
+    side: Side
+
+
+@dataclass(frozen=True, slots=True)
 class CabView:
-    """From the vehicle, each cycle: what truly lies before the cab camera, nearest first and within `visibility`."""
+    """From the vehicle to the camera, each cycle: what truly lies ahead, nearest first and within `visibility`."""
 
     time_ms: int
     front: float
@@ -137,3 +142,4 @@ class CabView:
     objects: tuple[Sighting, ...] = ()
     boards: tuple[BoardInView, ...] = ()
     crossings: tuple[CrossingInView, ...] = ()
+    platforms: tuple[PlatformInView, ...] = ()
