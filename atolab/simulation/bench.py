@@ -25,6 +25,9 @@ TRACKSIDE_LEAD_MS = 1000
 """The trackside starts this long before the first train."""
 BENCH: Address = "bench"
 
+Link = Callable[[int, Address, Address, Packet], list[tuple[int, Packet]]]
+"""Given the time, the sender, the receiver and a packet: what arrives, each with its delay."""
+
 
 def simulate(scenario: Scenario, trace: str | Path | None = None) -> Outcome:
     """Run a scenario to its end and judge it. `trace` names a new file to record it in."""
@@ -38,6 +41,8 @@ class Bench:
         self.scenario = scenario = scenario.equipped()
         self.observers: list[Callable[[EventRecord], None]] = []
         """Each is called with every event, the true motion included."""
+        self.links: dict[Interface, Link] = {}
+        """What carries the packets of an interface. One without an entry has no delay and loses nothing."""
         network, timetable = scenario.network, scenario.timetable
         self._start_ms = min(map(self._power_up_ms, scenario.setups.values())) - TRACKSIDE_LEAD_MS
         self._runtime = Runtime(self, self._start_ms)
@@ -52,6 +57,7 @@ class Bench:
         self.place(TrafficManagement(network, timetable))
         vehicles = {number: self._add_train(setup, ground) for number, setup in scenario.setups.items()}
         self._radio = RadioNetwork(scenario, vehicles, lambda event: self.observe(self._runtime.now_ms, RADIO, event))
+        self.links.update(dict.fromkeys(SYSTEMS, self._radio.carry))
         self._director = Director(scenario, self._radio)
         self.place(self._director)
 
@@ -76,7 +82,8 @@ class Bench:
         return self._judge.outcome()
 
     def carry(self, now_ms: int, sender: Address, receiver: Address, packet: Packet) -> list[tuple[int, Packet]]:
-        arrivals = self._radio.carry(now_ms, sender, receiver, packet) if packet.interface in SYSTEMS else [(0, packet)]
+        link = self.links.get(packet.interface)
+        arrivals = link(now_ms, sender, receiver, packet) if link else [(0, packet)]
         if sender in self._director.overhears and packet.interface is Interface.SS139:
             self._runtime.post(now_ms, sender, DIRECTOR, packet)
         if self._trace is not None:
