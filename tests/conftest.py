@@ -7,6 +7,8 @@ from hypothesis import settings
 
 from atolab.cli import main
 
+pytest_plugins = ["tests.browser"]
+
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 settings.register_profile("repeatable", derandomize=True, deadline=None, database=None)
