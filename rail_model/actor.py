@@ -60,6 +60,8 @@ class Interface(StrEnum):
     """Ours, unlike the others: see `rail_model.messages.relay`."""
     REMOTE = "remote"
     """Ours too: between a remote control centre and a train."""
+    VIDEO = "srtp"
+    """The picture from the cab. It is encrypted, so it alone has no codec, and no trace holds it."""
 
 
 @dataclass(slots=True)

@@ -37,6 +37,7 @@ DEFAULT_PORTS = {
     30026: Service("etcs-message"),
     30036: Service("etcs-telegram"),
     30044: Service("ato44"),
+    30090: Service("remote"),
 }
 CARRIED = {"ktcs-udp": ("DATA", Service("ss126", "ktcs"))}
 """For an envelope: the key of the bytes that it carries, and what they are."""
