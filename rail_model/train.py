@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import model_validator
 
 from rail_model.ataf import Axles
+from rail_model.automation import TrainAutomation
 from rail_model.base import InconsistencyError, Model, Name
 from rail_model.brake_data import BrakeData
 from rail_model.braking import brake_model
@@ -125,6 +126,7 @@ class Train(Model):
     extensions: tuple[Extension, ...] = ()
     """Those that both its ATO-OB and its train control have."""
     stop_requests: RequestDistances = RequestDistances()
+    automation: TrainAutomation = TrainAutomation()
 
     @model_validator(mode="after")
     def _has_a_brake_model(self) -> Self:

@@ -1,5 +1,6 @@
 """Simulate a scenario, or an all-stations journey on a line, and judge the stops.
 
+A line, train or timetable can also be of SFERA, railtoolkit, GTFS or TTOBench, or tables in CSV or XLSX.
 Without arguments it runs the bundled regional line. The run's folder gets the trace, the report, and the scenario
 with every default spelt out, from which the run repeats exactly. The exit status is 1 if the verdict is fail.
 
@@ -8,6 +9,7 @@ examples:
   atolab run examples/shuttle.yaml --seed 7
   atolab run --bearer packet-44
   atolab run --line examples/line.yaml --train examples/train.yaml --supplement 15
+  atolab run --timetable examples/sfera-journey.xml --train examples/high-speed-train.yaml
 """
 
 import argparse
@@ -19,10 +21,11 @@ from pydantic import ValidationError
 
 from atolab.errors import InputError
 from atolab.folders import new_folder
-from atolab.importers import load_line, load_train
+from atolab.importers import Options, load
+from atolab.importers.arguments import add_options, options_of
 from atolab.report import write_report
 from atolab.report.text import as_json, as_text
-from atolab.scenario.all_stations import all_stations
+from atolab.scenario.assembled import assemble
 from atolab.scenario.files import BUNDLED, as_stored, load_scenario, save_scenario
 from atolab.scenario.model import Scenario
 from atolab.simulation import simulate
@@ -30,13 +33,12 @@ from atolab.terminal import note, print_json
 from atolab.trace import FILE_NAME, read_trace
 from rail_model.messages.relay import Bearer
 
-DEFAULT_SUPPLEMENT = 10.0
-
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("scenario", metavar="SCENARIO", type=Path, nargs="?", help="a scenario file (YAML)")
-    parser.add_argument("--line", metavar="FILE", type=Path, help="a line of ours or of TTOBench")
-    parser.add_argument("--train", metavar="FILE", type=Path, help="a train of ours or of TTOBench")
+    for part in ("line", "train", "timetable"):
+        about = f"a {part} in any known format; repeat it for several files"
+        parser.add_argument(f"--{part}", metavar="FILE", type=Path, action="append", help=about)
     parser.add_argument(
         "--supplement", metavar="PERCENT", type=float, help="over the fastest run that ETCS allows (default: 10)"
     )
@@ -47,6 +49,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--out", metavar="FOLDER", type=Path, help="default: the next free one of runs/001, runs/002…")
     parser.add_argument("--json", action="store_true", help="print JSON instead of tables")
+    add_options(parser)
 
 
 def execute(args: argparse.Namespace) -> int:
@@ -77,21 +80,18 @@ def execute(args: argparse.Namespace) -> int:
 
 
 def _scenario(args: argparse.Namespace) -> Scenario:
-    if args.line is None and args.train is None and args.supplement is None:
+    options = options_of(args)
+    if not (args.line or args.train or args.timetable) and args.supplement is None and options == Options():
         return load_scenario(args.scenario or BUNDLED)
     if args.scenario is not None:
-        raise InputError("a scenario has its own line, trains and times; give it without --line, --train, --supplement")
-    if args.line is None or args.train is None:
-        raise InputError("an all-stations journey needs both --line and --train")
-    supplement = DEFAULT_SUPPLEMENT if args.supplement is None else args.supplement
-    if not 0 <= supplement <= 1000:
-        raise InputError(f"--supplement must be between 0 and 1000 %, found {supplement:g}")
-    train, about_train = load_train(args.train)
-    network, about_line = load_line(args.line, train.length)
-    try:
-        return all_stations(network, train, supplement / 100, [*about_line, *about_train])
-    except ValueError as error:
-        raise InputError(f"{args.line} with {args.train}: {error}") from None
+        raise InputError("a scenario has its own line, trains and times; give it without --line, --train and the like")
+    if not (args.line or args.timetable) or not args.train:
+        raise InputError("a run needs a scenario, or both --line and --train")
+    if args.timetable and args.supplement is not None:
+        raise InputError("--supplement makes a timetable; give it without --timetable")
+    parts = load(line=args.line, train=args.train, timetable=args.timetable, options=options)
+    files = " with ".join(", ".join(map(str, given)) for given in (args.line, args.train, args.timetable) if given)
+    return assemble(parts, files, args.supplement)
 
 
 def _with_radio_options(scenario: Scenario, args: argparse.Namespace) -> Scenario:

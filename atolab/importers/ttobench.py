@@ -1,32 +1,24 @@
 """Tracks and trains in the JSON of TTOBench (Kouzoupis, Pendharkar and Corman, 2023)."""
 
-import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Annotated, Any, NoReturn, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, Field, ValidationError
 
 from atolab.documents import Document, suggestion
+from atolab.importers.plain_line import TRACK_BEYOND_ENDS, platform_before, track_around
+from atolab.importers.plain_train import UNKNOWN_BRAKES, with_etcs_brakes
+from atolab.importers.reader import Imported, Part, Request, only_one
+from atolab.importers.source import Source
 from rail_model import units
 from rail_model.base import Model, Place
-from rail_model.brake_data import GammaBrakes
-from rail_model.infrastructure import (
-    MAIN_TRACK,
-    STOP_MARGIN,
-    CurveStep,
-    GradientStep,
-    Platform,
-    SpeedLimitStep,
-    Station,
-    Track,
-)
+from rail_model.infrastructure import CurveStep, GradientStep, SpeedLimitStep, Station
 from rail_model.network import Network
 from rail_model.train import DynamicBrake, FrictionBrake, Resistance, Traction, Train
 from rail_model.units import Dimension
 
-TRACK_BEYOND_ENDS = 400.0
+OPTIONS: frozenset[str] = frozenset()
 MASS_PER_METRE = 2400.0
-EMERGENCY_OVER_SERVICE = 1.2
 
 ModelT = TypeVar("ModelT", bound=BaseModel)
 
@@ -85,21 +77,27 @@ _TRAIN_QUANTITIES = {
 }
 
 
-def is_track(document: Document) -> bool:
-    return _has_any(document, "stops", "speed limits")
+def holds(source: Source) -> set[Part]:
+    if source.keys & {"stops", "speed limits"}:
+        return {"line"}
+    return {"train"} if source.keys & {"max traction force", "max traction power", "rolling resistance r0"} else set()
 
 
-def is_train(document: Document) -> bool:
-    return _has_any(document, "max traction force", "max traction power", "rolling resistance r0")
+def read(sources: Sequence[Source], request: Request) -> Imported:
+    document = only_one(sources).document
+    imported = _train(document) if "train" in request.wanted else _track(document, request.train_length)
+    known = ["metadata", *_TRAIN_QUANTITIES] if imported.train else _TRACK_KEYS
+    if unknown := [str(key) for key in document.data if key not in known]:
+        imported.unused.append(f"{document.path.name}: {', '.join(unknown)}")
+    return imported
 
 
-def read_track(document: Document, train_length: float) -> tuple[Network, list[str]]:
+def _track(document: Document, train_length: float) -> Imported:
     """The line is single track, with a station at each stop."""
-    notes = _check_keys(document, _TRACK_KEYS)
+    _refuse_near_misses(document, _TRACK_KEYS)
     stops = _stops(document)
-    platform_length = math.ceil(train_length) + 2 * STOP_MARGIN
-    platforms = [Platform(start=x + STOP_MARGIN - platform_length, end=x + STOP_MARGIN, stop_up=x) for x in stops]
-    track = Track(id=MAIN_TRACK, start=platforms[0].start - TRACK_BEYOND_ENDS, end=stops[-1] + TRACK_BEYOND_ENDS)
+    platforms = [platform_before(stop, train_length) for stop in stops]
+    track = track_around(platforms[0].start, stops[-1])
     limits = _steps(document, "speed limits", "velocity", units.SPEED, lambda x, v: SpeedLimitStep(start=x, speed=v))
     if not limits:
         document.refuse(("speed limits",), "at least one speed limit is needed")
@@ -119,17 +117,18 @@ def read_track(document: Document, train_length: float) -> tuple[Network, list[s
         curves=tuple(_curves(document)),
         stations=tuple(Station(name=f"Stop {n}", platforms=(platform,)) for n, platform in enumerate(platforms, 1)),
     )
-    notes += [
-        f"stations: numbered from 1, with platforms of {platform_length:g} m on the right",
+    notes = [
+        f"stations: numbered from 1, with platforms of {platforms[0].length:g} m on the right",
         f"track: single, extended by {TRACK_BEYOND_ENDS:g} m beyond both ends, {network.electrification}",
         *(() if gradients else ("gradients: none given, so the line is level",)),
         "national values: the defaults of SUBSET-026 A.3.2",
     ]
-    return network, notes
+    return Imported(network=network, assumed=notes)
 
 
-def read_train(document: Document) -> tuple[Train, list[str]]:
-    notes = _check_keys(document, ["metadata", *_TRAIN_QUANTITIES])
+def _train(document: Document) -> Imported:
+    _refuse_near_misses(document, ["metadata", *_TRAIN_QUANTITIES])
+    notes = []
 
     def part(model: type[ModelT], fixed: dict[str, Any] | None = None, /, **keys: str) -> ModelT:
         given = {field: key for field, key in keys.items() if key in document.data}
@@ -156,35 +155,14 @@ def read_train(document: Document) -> tuple[Train, list[str]]:
         "traction": traction,
         "dynamic_brake": dynamic,
         "friction_brake": friction,
-        "etcs_brakes": GammaBrakes.model_validate({"emergency_deceleration": 1.0, "service_deceleration": 1.0}),
+        "etcs_brakes": UNKNOWN_BRAKES,
     }
     keys = {"mass": "mass", "rotating_mass": "rho", "max_speed": "max speed", "max_deceleration": "max deceleration"}
     train = part(Train, fixed, length="length", **keys)
     if "length" not in document.data:
         train = train.revised(length=min(max(round(train.mass / MASS_PER_METRE), 20), 750))
         notes.append(f"train length: {train.length:g} m, at {MASS_PER_METRE / 1000:g} t a metre")
-    return _with_etcs_brakes(train, notes), notes
-
-
-def _with_etcs_brakes(train: Train, notes: list[str]) -> Train:
-    full_service = (train.friction_brake.max_force + train.dynamic_brake_force(train.max_speed)) / train.inertia
-    service = min(max(math.floor(full_service * 100) / 100, 0.01), 1.25)
-    emergency = round(service * EMERGENCY_OVER_SERVICE, 2)
-    brakes = {
-        "emergency_deceleration": emergency,
-        "service_deceleration": service,
-        "rotating_mass": train.rotating_mass,
-    }
-    notes += [
-        f"ETCS brake data: gamma train, service {service:g} m/s² from the brake forces, emergency {emergency:g} m/s², "
-        "default correction factors and build-up times",
-        f"lags, doors and antenna: the defaults, and a jerk limit of {train.max_jerk:g} m/s³",
-    ]
-    return train.revised(etcs_brakes=GammaBrakes.model_validate(brakes))
-
-
-def _has_any(document: Document, *keys: str) -> bool:
-    return isinstance(document.data, dict) and "format" not in document.data and any(k in document.data for k in keys)
+    return Imported(train=with_etcs_brakes(train, notes), assumed=notes)
 
 
 def _name(document: Document) -> str:
@@ -192,13 +170,12 @@ def _name(document: Document) -> str:
     return str(metadata.get("id") or document.path.stem) if isinstance(metadata, dict) else document.path.stem
 
 
-def _check_keys(document: Document, known: list[str]) -> list[str]:
+def _refuse_near_misses(document: Document, known: list[str]) -> None:
     """Other versions of the format have more keys, but a near miss of a missing one is a mistake."""
     unknown = [key for key in document.data if key not in known]
     for key in unknown:
         if hint := suggestion(key, [name for name in known if name not in document.data], cutoff=0.85):
             document.refuse((key,), f"unknown key{hint}")
-    return [f"{document.path.name}: not used: {', '.join(map(str, unknown))}"] if unknown else []
 
 
 def _build(document: Document, places: dict[str, Place], model: type[ModelT], /, **values: Any) -> ModelT:

@@ -1,0 +1,129 @@
+"""Reads a user's XML within limits, into elements that can say where they stood."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from io import BytesIO
+from pathlib import Path
+from typing import NoReturn
+from xml.sax import ContentHandler, SAXParseException
+from xml.sax.xmlreader import AttributesImpl, Locator
+
+from defusedxml import DefusedXmlException, sax
+
+from atolab.errors import InputError
+
+MAX_BYTES = 32 * 2**20
+MAX_DEPTH = 50
+MAX_VALUES = 1_000_000
+"""Elements and attributes together."""
+
+
+@dataclass(slots=True, eq=False)
+class Node:
+    """An element. Names have lost their namespace prefix. It remembers what was asked of it, for `unread`."""
+
+    path: Path
+    line: int
+    tag: str
+    attributes: dict[str, str]
+    children: "list[Node]" = field(default_factory=list)
+    text: str = ""
+    asked: tuple[str, ...] = ()
+    """The names of attributes and children."""
+
+    def get(self, name: str) -> str | None:
+        """An attribute, or else the text of a child. Versions of a schema move values between the two."""
+        if name in self.attributes:
+            self._ask(name)
+            return self.attributes[name].strip() or None
+        child = self.child(name)
+        return child.text or None if child else None
+
+    def all(self, *tags: str) -> "list[Node]":
+        self._ask(*tags)
+        return [child for child in self.children if child.tag in tags]
+
+    def child(self, *tags: str) -> "Node | None":
+        """The child that may be there once."""
+        found = self.all(*tags)
+        if len(found) > 1:
+            found[1].refuse(f"{self.tag} can have only one")
+        return found[0] if found else None
+
+    def refuse(self, cause: str) -> NoReturn:
+        raise InputError(f"{self.path}, line {self.line}, {self.tag}: {cause}")
+
+    def unread(self) -> dict[str, int]:
+        """How often each element and attribute is there that nobody has asked for."""
+        counts: dict[str, int] = defaultdict(int)
+        for name in self._unread():
+            counts[name] += 1
+        return counts
+
+    def _unread(self) -> Iterator[str]:
+        yield from (f"{self.tag}/@{name}" for name in self.attributes if name not in self.asked)
+        for child in self.children:
+            yield from child._unread() if child.tag in self.asked else (child.tag,)
+
+    def _ask(self, *names: str) -> None:
+        self.asked += tuple(name for name in names if name not in self.asked)
+
+
+def read_xml(path: Path) -> Node:
+    with path.open("rb") as file:
+        raw = file.read(MAX_BYTES + 1)
+    if len(raw) > MAX_BYTES:
+        raise InputError(f"{path}: larger than the limit of {MAX_BYTES >> 20} MiB")
+    builder = _Builder(path)
+    try:
+        sax.parse(BytesIO(raw), builder, forbid_dtd=True)
+    except DefusedXmlException:
+        raise InputError(f"{path}, line {builder.line}: a DOCTYPE is refused, and with it all entities") from None
+    except SAXParseException as error:
+        where = f"line {error.getLineNumber()}, column {(error.getColumnNumber() or 0) + 1}"
+        raise InputError(f"{path}, {where}: not valid XML: {error.getMessage()}") from None
+    except InputError:
+        raise
+    except (LookupError, ValueError) as error:
+        raise InputError(f"{path}, line 1: {error}; save the file as UTF-8") from None
+    return builder.open[0].children[0]
+
+
+class _Builder(ContentHandler):
+    def __init__(self, path: Path) -> None:
+        super().__init__()
+        self.open = [Node(path, 0, "", {})]
+        self._texts: list[list[str]] = [[]]
+        self._values = 0
+        self._place = Locator()
+
+    @property
+    def line(self) -> int:
+        return self._place.getLineNumber() or 1
+
+    def setDocumentLocator(self, locator: Locator) -> None:  # noqa: N802
+        self._place = locator
+
+    def startElement(self, name: str, attrs: AttributesImpl) -> None:  # noqa: N802
+        own = {_local(key): value for key, value in attrs.items() if not key.startswith(("xmlns", "xsi:"))}
+        node = Node(self.open[0].path, self.line, _local(name), own)
+        self._values += 1 + len(attrs)
+        if len(self.open) > MAX_DEPTH:
+            node.refuse(f"nested deeper than the limit of {MAX_DEPTH}")
+        if self._values > MAX_VALUES:
+            node.refuse(f"more than the limit of {MAX_VALUES:,} elements and attributes")
+        self.open[-1].children.append(node)
+        self.open.append(node)
+        self._texts.append([])
+
+    def characters(self, content: str) -> None:
+        if self._texts[-1] or not content.isspace():
+            self._texts[-1].append(content)
+
+    def endElement(self, name: str) -> None:  # noqa: N802
+        self.open.pop().text = "".join(self._texts.pop()).strip()
+
+
+def _local(name: str) -> str:
+    return name.rpartition(":")[2]
