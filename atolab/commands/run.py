@@ -21,12 +21,10 @@ from pydantic import ValidationError
 
 from atolab.errors import InputError
 from atolab.folders import new_folder
-from atolab.importers import Options, load
-from atolab.importers.arguments import add_options, options_of
 from atolab.report import write_report
 from atolab.report.text import as_json, as_text
-from atolab.scenario.assembled import assemble
-from atolab.scenario.files import BUNDLED, as_stored, load_scenario, save_scenario
+from atolab.scenario.arguments import add_source_options, chosen_scenario
+from atolab.scenario.files import as_stored, save_scenario
 from atolab.scenario.model import Scenario
 from atolab.simulation import simulate
 from atolab.terminal import note, print_json
@@ -36,12 +34,7 @@ from rail_model.messages.relay import Bearer
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("scenario", metavar="SCENARIO", type=Path, nargs="?", help="a scenario file (YAML)")
-    for part in ("line", "train", "timetable"):
-        about = f"a {part} in any known format; repeat it for several files"
-        parser.add_argument(f"--{part}", metavar="FILE", type=Path, action="append", help=about)
-    parser.add_argument(
-        "--supplement", metavar="PERCENT", type=float, help="over the fastest run that ETCS allows (default: 10)"
-    )
+    add_source_options(parser)
     parser.add_argument("--seed", metavar="N", type=int, help="draws the true train's errors (default: the scenario's)")
     parser.add_argument("--profile", choices=("b1", "ktcs"), help="the layout of SUBSET-126 (default: the scenario's)")
     parser.add_argument(
@@ -49,11 +42,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--out", metavar="FOLDER", type=Path, help="default: the next free one of runs/001, runs/002…")
     parser.add_argument("--json", action="store_true", help="print JSON instead of tables")
-    add_options(parser)
 
 
 def execute(args: argparse.Namespace) -> int:
-    scenario = as_stored(_scenario(args))
+    scenario = as_stored(chosen_scenario(args.scenario, args))
     if args.seed is not None:
         scenario = scenario.revised(seed=args.seed)
     scenario = _with_radio_options(scenario, args)
@@ -77,21 +69,6 @@ def execute(args: argparse.Namespace) -> int:
         note(f"Simulated {outcome.simulated_s:.0f} s in {wall_s:.1f} s")
         print(as_text(outcome, report))
     return int(outcome.verdict == "fail")
-
-
-def _scenario(args: argparse.Namespace) -> Scenario:
-    options = options_of(args)
-    if not (args.line or args.train or args.timetable) and args.supplement is None and options == Options():
-        return load_scenario(args.scenario or BUNDLED)
-    if args.scenario is not None:
-        raise InputError("a scenario has its own line, trains and times; give it without --line, --train and the like")
-    if not (args.line or args.timetable) or not args.train:
-        raise InputError("a run needs a scenario, or both --line and --train")
-    if args.timetable and args.supplement is not None:
-        raise InputError("--supplement makes a timetable; give it without --timetable")
-    parts = load(line=args.line, train=args.train, timetable=args.timetable, options=options)
-    files = " with ".join(", ".join(map(str, given)) for given in (args.line, args.train, args.timetable) if given)
-    return assemble(parts, files, args.supplement)
 
 
 def _with_radio_options(scenario: Scenario, args: argparse.Namespace) -> Scenario:
