@@ -40,7 +40,10 @@ class RestartDetection:
 
 @dataclass(frozen=True, slots=True)
 class AxlesCounted:
-    """Wayside to interlocking, at the start and on change, on a line that proves track ahead free by them."""
+    """Wayside to interlocking, at the start and on change, on a line that proves track ahead free by them.
+
+    With Hybrid Train Detection the wayside names a TTD.
+    """
 
     section: str
     axles: int
@@ -132,3 +135,15 @@ class EmergencyStop:
 
     running_number: str
     revoke: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class CallOn:
+    """TMS to RBC: a train may run on sight into track that is not free, to join what stands there or to sweep it.
+
+    It holds up to the first marker at or beyond the chainage `position`, on the way over `tracks`.
+    """
+
+    running_number: str
+    tracks: tuple[str, ...]
+    position: float
