@@ -50,6 +50,7 @@ KINDS: Mapping[str, Kind] = {
     "etcs-shaped": _etcs("Shaped Eurobalise telegram (SUBSET-036 4.3)", None),
     "etcs-group": _etcs("Telegrams of one balise group, checked together (SUBSET-026 8.4.1)", None),
     "ato44": Kind("ATO data in ETCS packet 44 (our own layout)", "protocol.ato44.layouts"),
+    "perception": Kind("Object lists of a perception system (our own layout)", "protocol.perception.packets"),
     "remote": Kind("Remote control centre and train (our own layout)", "protocol.remote.packets"),
 }
 

@@ -58,6 +58,8 @@ class Interface(StrEnum):
     BALISE = "etcs-telegram"
     ATO44 = "ato44"
     """Ours, unlike the others: see `rail_model.messages.relay`."""
+    PERCEPTION = "perception"
+    """Ours too: object lists, from the vehicle's sensor to the ATO-OB."""
     REMOTE = "remote"
     """Ours too: between a remote control centre and a train."""
     VIDEO = "srtp"

@@ -38,6 +38,7 @@ DEFAULT_PORTS = {
     30036: Service("etcs-telegram"),
     30044: Service("ato44"),
     30090: Service("remote"),
+    30091: Service("perception"),
 }
 CARRIED = {"ktcs-udp": ("DATA", Service("ss126", "ktcs"))}
 """For an envelope: the key of the bytes that it carries, and what they are."""

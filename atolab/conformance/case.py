@@ -28,8 +28,15 @@ class Role(StrEnum):
     ETCS_OB = "etcs-ob"
     RBC = "rbc"
     TMS = "tms"
+    GATEWAY = "gateway"
+    """The train's end of remote driving, with its camera."""
+    CENTRE = "centre"
+    """The other end, with its screen and operator."""
     BENCH = "bench"
     """The simulated world. Its steps show that the situation came about."""
+
+
+_Sender = Literal[Role.ATO_OB, Role.ATO_TS, Role.ETCS_OB, Role.RBC, Role.GATEWAY, Role.CENTRE]
 
 
 class Pattern(NamedTuple):
@@ -98,7 +105,7 @@ class Prohibition(Statement):
 class Interference(Rule):
     """The bench's peer in this role misbehaves, so that the other side's reaction can be tested."""
 
-    sender: Literal[Role.ATO_OB, Role.ATO_TS, Role.ETCS_OB, Role.RBC]
+    sender: _Sender
 
 
 class Script(Model):
@@ -173,7 +180,7 @@ class Fault(Model):
     """A realistic mistake of a device in a `role`, made by changing the packets that it `hears` and `says`."""
 
     name: Identifier
-    role: Literal[Role.ATO_OB, Role.ATO_TS, Role.ETCS_OB, Role.RBC]
+    role: _Sender
     description: str
     hears: tuple[Rule, ...] = ()
     says: tuple[Rule, ...] = ()

@@ -13,6 +13,7 @@ from rail_model.timetable import format_clock
 CYCLIC = {
     *("ss130/status", "ss130/dmi", "ss130/static", "ss130/dynamic", "ss130/driver-inputs"),
     *("ss130/brake-decelerations", "ss139/command", "ss139/fast-status", "ss139/slow-status", "train/motion"),
+    *("perception/object-list", "remote/command", "remote/status", "remote/sketch", "screen/video-second"),
 }
 TIMES_OF_DAY = ("clock", "arrival", "departure")
 _NEIGHBOURS = 5

@@ -6,12 +6,12 @@ from typing import NamedTuple
 from atolab.conformance.vocabulary import EVENTS, KINDS, codec_for, name_of, slug
 from atolab.trace import EventRecord, PacketRecord
 from protocol import PacketError, Value
-from rail_model.actor import Address
+from rail_model.actor import Address, RemoteAddresses
 
 UNDECODABLE = "undecodable"
 INTERFERENCE, FAULT_SHOWN = "interference", "fault_shown"
 """The events by which the trace tells that the bench has changed a packet."""
-_ON_A_TRAIN = ("ato-ob", "etcs-ob", "train")
+_ON_A_TRAIN = ("ato-ob", "etcs-ob", "train", *RemoteAddresses._fields)
 
 
 class Observation(NamedTuple):

@@ -28,7 +28,7 @@ from atolab.errors import InputError
 from atolab.scenario import Scenario
 from atolab.simulation import Bench
 from atolab.trace import FILE_NAME, EventRecord, Trace, read_trace
-from rail_model.actor import RBC, Address, ato_ts_address
+from rail_model.actor import RBC, Address, RemoteAddresses, ato_ts_address
 
 PROFILES = ("b1", "ktcs")
 
@@ -154,6 +154,9 @@ def addresses_of(role: Role, scenario: Scenario) -> Iterator[Address]:
         yield from (ato_ts_address(network.nid_c, area.id) for area in network.ato_areas)
     elif role is Role.RBC:
         yield RBC
+    elif role in (Role.GATEWAY, Role.CENTRE):
+        for at in (RemoteAddresses.of(number) for number, setup in scenario.setups.items() if setup.remote):
+            yield from (at.gateway, at.camera) if role is Role.GATEWAY else (at.centre, at.screen)
     else:
         yield from (f"{role}/{number}" for number in scenario.setups)
 

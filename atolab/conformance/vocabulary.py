@@ -7,7 +7,7 @@ from functools import cache
 from typing import NamedTuple, TypeAlias
 
 from atolab.documents import suggestion
-from protocol import Codec, Value, codec, etcs, ss126, ss130, ss139
+from protocol import Codec, Value, codec, etcs, perception, remote, ss126, ss130, ss139
 from protocol.declare import Node, Opaque, PaddedText, Text, Variable
 from protocol.ss126.extensions import SessionCodec
 
@@ -28,6 +28,8 @@ _FAMILIES = {
     "ss130": _Family("ss130", "NID_PACKET", ss130.PacketNumber),
     "ss139": _Family("ss139", "NID_PACKET", ss139.PacketNumber),
     "etcs-message": _Family("etcs", "NID_MESSAGE", etcs.Message),
+    "perception": _Family("perception", "NID_PACKET", perception.PacketNumber),
+    "remote": _Family("remote", "NID_PACKET", remote.PacketNumber),
 }
 KINDS = (*_FAMILIES, "etcs-telegram")
 
@@ -37,13 +39,20 @@ def _facts(*keys: str, **nested: Schema) -> Schema:
 
 
 _MOTION = ("track", "position", "speed", "acceleration", "effort", "energy_kwh", "station", "error")
+_CAMERA = ("name", "width", "height", "frames_per_s", "kbit_per_s", "field_of_view_deg", "tilt_deg")
 EVENTS: Mapping[str, Schema] = {
     "train/power-up": _facts(),
     "train/motion": _facts(*_MOTION),
     "train/moving": _facts(*_MOTION),
-    "train/standstill": _facts(*_MOTION, "peak_jerk"),
+    "train/standstill": _facts(*_MOTION, "peak_jerk", "object", "margin"),
     "train/braked-by-etcs": _facts(*_MOTION, "brake"),
-    "train/accident": _facts(*_MOTION, "cause"),
+    "train/accident": _facts(*_MOTION, "cause", "object"),
+    "train/control": _facts(*_MOTION, "controller", "previous", "cause"),
+    "train/horn": _facts(*_MOTION, "on"),
+    "train/etcs-failed": _facts(*_MOTION),
+    "train/etcs-isolated": _facts(*_MOTION),
+    "train/gateway-silent": _facts(*_MOTION),
+    "train/on-crossing": _facts(*_MOTION, "crossing", "signal"),
     "train/journey-end": _facts(*_MOTION),
     "train/doors": _facts("state", "side"),
     "train/driver": _facts("input"),
@@ -52,6 +61,16 @@ EVENTS: Mapping[str, Schema] = {
     "wayside/section": _facts("section", "occupied"),
     "wayside/points": _facts("points", "position"),
     "wayside/crossing": _facts("crossing", "state"),
+    "wayside/object": _facts("id", "state"),
+    "camera/video-started": _facts(*_CAMERA),
+    "camera/camera-changed": _facts(*_CAMERA),
+    "camera/video-stopped": _facts(),
+    "screen/picture-state": _facts("state", "cause"),
+    "screen/video-second": _facts("frames", "kbit_per_s", "latency_ms", "packets_lost"),
+    "screen/video-summary": _facts(
+        *("camera", "frames_sent", "frames_shown", "frame_loss", "latency_mean_ms", "latency_p95_ms"),
+        *("latency_max_ms", "longest_gap_ms", "kbit_per_s", "psnr_db", "ssim"),
+    ),
     "scenario/action": _facts("index", "action", "station", "passenger", "category"),
     "scenario/interference": _facts("index", "packet"),
 }

@@ -65,11 +65,14 @@ class Program:
         self.end()
         raise ProgramError(symptom)
 
-    def end(self) -> None:
-        """With whatever it has started, which would hold the pipes open."""
-        process = self._process
+    def kill(self) -> None:
+        """With whatever it has started, which would hold the pipes open. Any thread may call it."""
         with suppress(ProcessLookupError, PermissionError):
-            os.killpg(process.pid, signal.SIGKILL) if os.name == "posix" else process.kill()
+            os.killpg(self._process.pid, signal.SIGKILL) if os.name == "posix" else self._process.kill()
+
+    def end(self) -> None:
+        self.kill()
+        process = self._process
         process.wait()
         self._talker.shutdown()
         for file in filter(None, (process.stdin, process.stdout, self._errors)):

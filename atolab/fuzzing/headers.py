@@ -28,8 +28,11 @@ def acceptable_header(interface: Interface, anchor: Value, elapsed_ms: int, orde
             return kept(*_SS126_KEPT) | {"T_Timestamp_Seconds": seconds, "N_Packet_Counter": counter}
         case Interface.ATO44:
             return kept(*_SS126_KEPT, "T_TIME") | {"N_Packet_Counter": anchor.get("N_Packet_Counter", 0) + 1 + order}
-        case Interface.SS130 | Interface.SS139:
+        case Interface.SS130 | Interface.SS139 | Interface.PERCEPTION:
             return {"T_TIMESTAMP": anchor["T_TIMESTAMP"] + elapsed_ms}
+        case Interface.REMOTE:
+            later = {"T_TIMESTAMP": anchor["T_TIMESTAMP"] + elapsed_ms, "N_SEQUENCE": anchor["N_SEQUENCE"] + 1 + order}
+            return kept("NID_ENGINE", "T_ECHO") | later
         case Interface.RADIO:
             report = next((packet for packet in anchor["packets"] if "NID_LRBG" in packet), anchor)
             located = {"NID_LRBG": report["NID_LRBG"]} if "NID_LRBG" in report else {}

@@ -12,6 +12,17 @@ from protocol.remote.codes import (
     Hindrance,
     PacketNumber,
     PictureState,
+    Signal,
 )
 
-__all__ = ["CYCLE_MS", "VERSION", "Alert", "Control", "Hindrance", "PacketNumber", "PictureState", "variables"]
+__all__ = [
+    "CYCLE_MS",
+    "VERSION",
+    "Alert",
+    "Control",
+    "Hindrance",
+    "PacketNumber",
+    "PictureState",
+    "Signal",
+    "variables",
+]

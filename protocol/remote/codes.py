@@ -9,6 +9,7 @@ CYCLE_MS = 100
 class PacketNumber(IntEnum):
     COMMAND = 1
     STATUS = 2
+    SKETCH = 3
 
 
 class PictureState(IntEnum):
@@ -48,6 +49,18 @@ class Hindrance(IntEnum):
     ATTENDANT = 10
     MOVING = 11
     LEVER_IN_TRACTION = 12
+    ETCS_FAILURE = 13
+    """It has failed since control was granted."""
+
+
+class Signal(IntEnum):
+    """What a level crossing shows to the train."""
+
+    NONE = 0
+    LIGHTS_DARK = 1
+    LIGHTS_ON = 2
+    FLAG_STOP = 3
+    FLAG_PROCEED = 4
 
 
 class Alert(IntEnum):

@@ -22,6 +22,7 @@ LINKS = {
     "etcs-message": ("etcs-ob/1", "rbc"),
     "etcs-telegram": ("wayside", "etcs-ob/1"),
     "ato44": ("ato-ts/1.1", "rbc"),
+    "perception": ("train/1", "ato-ob/1"),
     "remote": ("centre/1", "gateway/1"),
 }
 
