@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from rail_model.base import InconsistencyError, Model
 from rail_model.units import DURATION, SHARE, Duration, Share, within
@@ -28,6 +28,10 @@ class LinkFaults(Model):
     outage: _Chance = 0.0
     """The share of the time in which nothing passes."""
     outage_duration: Annotated[Duration, within(DURATION, 0.001, 3600)] = 10.0
+    kbit_per_s: Annotated[float, Field(ge=0.1)] | None = None
+    """The bandwidth. Packets wait their turn."""
+    queue: _Wait = 1.0
+    """A packet that would wait longer than this for the bandwidth is lost."""
 
 
 class RadioFaults(LinkFaults):

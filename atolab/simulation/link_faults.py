@@ -1,6 +1,7 @@
 """Seeded faults of a link, simulated or live. No I/O: the caller passes the time and delivers the bytes."""
 
 from enum import StrEnum
+from math import ceil
 from random import Random
 from typing import NamedTuple
 
@@ -32,11 +33,12 @@ class FaultyLink:
         self._seed = seed
         self._random = Random(f"{seed}/packets/{name}")
         self._latest_arrival_ms: int | None = None
+        self._busy_until_ms = 0.0
 
     def carry(self, now_ms: int, data: bytes) -> list[Delivery]:
         """What arrives of one packet: nothing, one copy or two. Deliver those due together in the order given."""
         faults = self._faults
-        if self._happens(faults.loss) or self.is_out(now_ms):
+        if self._happens(faults.loss) or self.is_out(now_ms) or not self._enqueue(now_ms, data):
             return []
         deliveries = [self._deliver(now_ms, data)]
         if self._happens(faults.duplication):
@@ -49,9 +51,18 @@ class FaultyLink:
         slot = now_ms // round(faults.outage_duration * 1000)
         return faults.outage > 0 and Random(f"{self._seed}/outage/{slot}").random() < faults.outage
 
+    def _enqueue(self, now_ms: int, data: bytes) -> bool:
+        faults = self._faults
+        if self._busy_until_ms - now_ms > 1000 * faults.queue:
+            return False
+        if faults.kbit_per_s is not None:
+            self._busy_until_ms = max(self._busy_until_ms, now_ms) + 8 * len(data) / faults.kbit_per_s
+        return True
+
     def _deliver(self, now_ms: int, data: bytes, *suffered: Fault) -> Delivery:
         faults = self._faults
-        arrival_ms = now_ms + round(1000 * (faults.delay + self._random.uniform(0, faults.jitter)))
+        sent_ms = max(now_ms, ceil(self._busy_until_ms))
+        arrival_ms = sent_ms + round(1000 * (faults.delay + self._random.uniform(0, faults.jitter)))
         if self._latest_arrival_ms is not None:
             arrival_ms = max(arrival_ms, self._latest_arrival_ms)
         self._latest_arrival_ms = arrival_ms

@@ -6,20 +6,12 @@ from typing import Annotated, Final
 
 from pydantic import Field
 
-from rail_model.actor import Address
 from rail_model.base import Model, Name
+from rail_model.messages.gateway import CabView
 from rail_model.units import LENGTH, Length, within
 
 KEY_BYTES: Final = 30
 """An SRTP master key and its salt. Never use one for two streams."""
-
-
-def camera_address(train: str) -> Address:
-    return f"camera/{train}"
-
-
-def screen_address(train: str) -> Address:
-    return f"screen/{train}"
 
 
 class CameraSettings(Model):
@@ -28,7 +20,7 @@ class CameraSettings(Model):
     name: Name = "small"
     width: Annotated[int, Field(ge=64, le=1920, multiple_of=2)] = 320
     height: Annotated[int, Field(ge=64, le=1080, multiple_of=2)] = 180
-    frames_per_s: Annotated[int, Field(ge=2, le=60)] = 10
+    frames_per_s: Annotated[int, Field(ge=5, le=60)] = 10
     kbit_per_s: Annotated[int, Field(ge=10, le=20_000)] = 200
     field_of_view_deg: Annotated[float, Field(ge=10, le=120)] = 40.0
     """From left to right."""
@@ -72,5 +64,5 @@ class PictureStatus:
     """In words; empty for a good picture."""
     captured_ms: int | None
     """When the picture on the screen was taken."""
-    view: object = None
+    view: CabView | None = None
     """What the camera saw then. The bench adds it, to stand in for the eyes of a scripted operator."""
