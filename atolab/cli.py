@@ -6,6 +6,7 @@ import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
+from keyword import iskeyword
 
 from atolab.errors import InputError
 from atolab.terminal import printable
@@ -15,6 +16,12 @@ COMMANDS = {
     "conform": "run conformance cases modelled on SUBSET-151",
     "monitor": "check a trace or a capture against the rules of SUBSET-125",
     "report": "make the HTML report of a trace",
+    "campaign": "sweep seeds and parameters over many runs",
+    "import": "turn another tool's line, train or timetable into our YAML",
+    "convert": "write a journey as SFERA profiles or SUBSET-126 packets",
+    "schema": "write the JSON Schema of our files",
+    "console": "watch and steer a run in the browser",
+    "video": "measure the cab video of remote driving",
     "serve": "run one actor in real time, to pair it with another device",
     "proxy": "record the packets between two devices",
     "certs": "make a lab CA and certificates",
@@ -68,7 +75,7 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
         command = commands.add_parser(name, help=summary, formatter_class=argparse.RawDescriptionHelpFormatter)
         # Only the chosen command is imported, so that a light one starts quickly.
         if name == chosen:
-            module = import_module(f"atolab.commands.{name}")
+            module = import_module(f"atolab.commands.{name}{'_' * iskeyword(name)}")
             command.description = module.__doc__
             module.configure(command)
             command.set_defaults(execute=module.execute)
