@@ -10,7 +10,7 @@ from typing import Annotated, Literal, Self
 from pydantic import model_validator
 
 from rail_model.base import InconsistencyError, Model, Name
-from rail_model.infrastructure import MAIN_TRACK, Stretch
+from rail_model.infrastructure import MAIN_TRACK, Direction, Stretch
 from rail_model.units import DURATION, LENGTH, Duration, Length, Position, within
 
 TimerValue = Annotated[Duration, within(DURATION, 0.1, 86_400)]
@@ -48,6 +48,8 @@ class LocalTimer(Stretch):
 
     timer: PropagationTimer
     value: TimerValue | None
+    towards: Direction | None = None
+    """The way in which it spreads, as where vehicles can roll only downhill. None is both."""
 
 
 class HtdMargins(Model):
@@ -99,8 +101,9 @@ class Htd(Model):
             raise InconsistencyError(cause, "release_delay")
         return self
 
-    def propagation_time(self, timer: PropagationTimer, start: float, end: float) -> float | None:
+    def propagation_time(self, timer: PropagationTimer, start: float, end: float, way: Direction) -> float | None:
         """For a section between two positions. Of several local values the shortest holds."""
-        local = [one.value for one in self.local_timers if one.timer == timer and one.start < end and start < one.end]
+        fitting = (one for one in self.local_timers if one.timer == timer and one.towards in (None, way))
+        local = [one.value for one in fitting if one.start < end and start < one.end]
         values: list[float | None] = local or [getattr(self.timers, timer)]
         return min((value for value in values if value is not None), default=None)

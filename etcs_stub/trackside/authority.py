@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from etcs_stub.trackside.interlocking import RouteLock
 from etcs_stub.trackside.location import Location
-from rail_model.infrastructure import Direction, Marker
+from rail_model.infrastructure import Direction, Marker, PointsPosition
 from rail_model.subsections import VirtualMarker
 
 
@@ -41,10 +41,14 @@ class Authority:
     """From the LRBG's to that of the end of authority."""
     limit: Limit
     on_sight_until: float = -math.inf
-    assumed_free_until: float = -math.inf
-    """The marker near which the train stood at the start. Nothing is taken to be between the two."""
-    unknown_when_given: set[str] = field(default_factory=set)
-    """The VSS that it leads over although they were not known to be free."""
+    doubtful: dict[str, float] = field(default_factory=dict)
+    """The sections that it leads over although they were not known to be free, each with its end."""
+    proved_free: set[str] = field(default_factory=set)
+    """Those that track ahead free has shown to hold nothing ahead of the train."""
+    called_into: set[str] = field(default_factory=set)
+    """Those that it was called on into. A train ahead may hold them too."""
+    points: dict[str, PointsPosition] = field(default_factory=dict)
+    """Those on that way, which no route locks for it."""
     sections: dict[str, float] = field(default_factory=dict)
     """Those held for the train, with their entrances, in the order of travel. It may still run into any of them."""
     routes: list[RouteLock] = field(default_factory=list)
@@ -62,6 +66,12 @@ class Authority:
     @property
     def confirmed(self) -> bool:
         return self.confirmed_edition == self.edition
+
+    @property
+    def doubtful_until(self) -> float:
+        """So far it must be one for On Sight, whatever else is known."""
+        ends = (end for section, end in self.doubtful.items() if section not in self.proved_free)
+        return min(max(ends, default=-math.inf), self.limit.end)
 
     def covers(self, location: Location) -> bool:
         return (

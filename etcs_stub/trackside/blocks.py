@@ -1,13 +1,13 @@
 """How far the track is free for each train, by fixed blocks. No other part decides that.
 
 A section is held for one train at most, from the moment an authority over it is made until the train has passed
-it or has confirmed that it will not enter it.
+it or has confirmed that it will not enter it. Only a train that is called on shares sections, with those ahead of it.
 """
 
 import math
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Final, NamedTuple
 
 from etcs_stub.trackside.authority import Authority, Limit
@@ -16,14 +16,16 @@ from etcs_stub.trackside.line import Line
 from etcs_stub.trackside.location import Location
 from etcs_stub.trackside.reference import LONGEST_DISTANCE
 from rail_model.actor import Address
-from rail_model.infrastructure import Direction, Marker
-from rail_model.messages.trackside import RouteState
+from rail_model.infrastructure import Direction, Marker, PointsPosition
+from rail_model.messages.trackside import CallOn, RouteState
 from rail_model.path import Path
 from rail_model.signalling import STOPS_SHORT, Piece, SignallingPlan
 from rail_model.subsections import VirtualMarker
 
 NEAR_MARKER: Final = 300.0
 """A train that stands this close to a marker is taken to have no other vehicle before it."""
+_RECENT_MS: Final = 30_000
+"""A train that was last heard moving longer ago than this keeps nobody from being called on."""
 
 
 class Leg(NamedTuple):
@@ -33,6 +35,15 @@ class Leg(NamedTuple):
     tracks: tuple[str, ...]
     lock: RouteLock | None
     sections: dict[str, float]
+    is_called_on: bool = False
+    points: tuple[tuple[str, PointsPosition], ...] = ()
+    """Those that it needs without a lock."""
+
+    @property
+    def ends(self) -> dict[str, float]:
+        """Of its sections."""
+        entrances = [*self.sections.values(), Limit.at(self.marker).danger_point]
+        return dict(zip(self.sections, entrances[1:], strict=True))
 
 
 class FixedBlocks:
@@ -40,23 +51,24 @@ class FixedBlocks:
         self._plan = plan
         self._interlocking = interlocking
         self._lines = lines
-        self._holder: dict[str, Address] = {}
+        self._holders: dict[str, dict[Authority, Address]] = defaultdict(dict)
         self._waiting: dict[str, dict[Address, None]] = defaultdict(dict)
         self._present: dict[str, dict[Address, float]] = defaultdict(dict)
         """By section, the trains that reported in it, with the chainage of their middles."""
         self._under: dict[Address, tuple[str, ...]] = {}
+        self._last: dict[Address, Location] = {}
 
     def concerned_by(self, section: str) -> list[Address]:
         """The trains to look at again after a change in a section."""
         if not self._interlocking.occupied[section]:
             self._present.pop(section, None)
-        holder = [self._holder[section]] if section in self._holder else []
-        return [*holder, *self._waiting.pop(section, ())]
+        return [*self._holders[section].values(), *self._waiting.pop(section, ())]
 
     def place(self, train: Address, location: Location, length: float) -> None:
         """Remember where a train reported. A parked one is remembered until its section clears."""
         for section in self._under.get(train, ()):
             self._present[section].pop(train, None)
+        self._last[train] = location
         path = Path(self._plan.network, location.direction, location.tracks)
         self._under[train] = self._plan.sections_under(path, location.front - max(length, 1.0), location.front)
         for section in self._under[train]:
@@ -70,7 +82,8 @@ class FixedBlocks:
         """An authority to the end of the section that a train is in, if that section can be its own.
 
         Detection cannot tell what else is in that section, so the rest of it is run on sight. Not so if the train
-        stands near a marker, or a national system has `proved_free` the way.
+        stands near a marker, or a national system has `proved_free` the way. A VSS is given in full supervision on
+        no such assumption (16E042 3.2.1.4).
         """
         direction, front = location.direction, location.front
         piece = self._piece_at(location.track, direction, front)
@@ -78,29 +91,40 @@ class FixedBlocks:
         others_ahead = any(
             direction.sign * middle > front for other, middle in self._present[piece.section].items() if other != train
         )
-        if not self._interlocking.occupied[piece.section] or piece.section in self._holder or others_ahead:
+        is_held = any(self._rivals(piece.section, train, location))
+        if not self._interlocking.occupied[piece.section] or is_held or others_ahead:
             self._waiting[piece.section][train] = None
             return None
         marker = self._plan.next_marker(location.track, direction, front)
         while isinstance(marker, VirtualMarker):
             marker = self._plan.routes_from[marker.id][0].exit
         marker_at = Limit.at(marker).end if marker else math.inf
-        stands_near = not location.speed and marker_at - front <= NEAR_MARKER
+        stands_near = not location.speed and marker_at - front <= NEAR_MARKER and piece.section not in self._plan.vss
         tracks = location.tracks[: location.tracks.index(location.track) + 1]
         authority = Authority(
             direction, list(tracks), Limit(end, end), -math.inf if stands_near or proved_free else end
         )
-        authority.assumed_free_until = marker_at if stands_near else -math.inf
         self._hold(train, authority, {piece.section: entrance})
         return authority
 
     def extend(self, train: Address, authority: Authority, location: Location, goal: float) -> bool:
         """Move the end of an authority from marker to marker until it is beyond `goal`. True if it moved."""
+        return self._advance(train, authority, location, goal, None)
+
+    def call_on(self, train: Address, authority: Authority, location: Location, order: CallOn) -> bool:
+        """The same on sight, whatever stands in the way and whether or not a route can be locked."""
+        return self._advance(train, authority, location, authority.direction.sign * order.position, order.tracks)
+
+    def _advance(
+        self, train: Address, authority: Authority, location: Location, goal: float, way: Collection[str] | None
+    ) -> bool:
         limit, track, extended = authority.limit, authority.tracks[-1], False
         legs: list[Leg] = []
         authority.obstacle = None
         while legs or limit.end < goal or limit.marker is None:
             leg = self._leg(train, authority, limit, track)
+            if way is not None:
+                leg = self._called_on(train, leg, limit, way)
             if obstacle := self._obstacle(train, leg, authority, location) if leg else _no_route(limit):
                 authority.obstacle = f"{obstacle}, and it may not end in the radio hole before" if legs else obstacle
             if obstacle or leg is None:
@@ -130,13 +154,13 @@ class FixedBlocks:
 
     def hazard(self, now_ms: int, authority: Authority, location: Location) -> float | None:
         """The entrance of the first section ahead that something else occupies, or whose points are not proved."""
-        unproved = {
-            self._plan.section_of_points[points]
-            for lock in authority.routes
-            for points in self._interlocking.unproved_points(lock)
-        }
+        interlocking = self._interlocking
+        points = [name for lock in authority.routes for name in interlocking.unproved_points(lock)]
+        points += (name for name, position in authority.points.items() if interlocking.points[name] is not position)
+        unproved = {self._plan.section_of_points[name] for name in points}
         for section, entrance in authority.sections.items():
-            intruded = self._interlocking.occupied[section] and self._is_intruded(now_ms, section, authority, location)
+            is_unexpected = interlocking.occupied[section] and section not in authority.called_into
+            intruded = is_unexpected and self._is_intruded(now_ms, section, authority, location)
             if entrance < authority.limit.danger_point and (
                 intruded or (section in unproved and entrance > location.max_front)
             ):
@@ -146,7 +170,7 @@ class FixedBlocks:
     def shorten(self, authority: Authority, limit: Limit) -> None:
         """What lies beyond stays held until `trim`."""
         line = self._lines[authority.direction]
-        authority.limit = limit
+        authority.limit, authority.proved_free = limit, set()
         last_track = limit.marker.track if limit.marker else None
         while len(authority.tracks) > 1 and (last := authority.tracks[-1]) != last_track:
             if line.start_of(last) < limit.end:
@@ -214,6 +238,36 @@ class FixedBlocks:
         path = Path(self._plan.network, direction, tracks)
         return Leg(marker, tracks[1:], lock, self._plan.entrances(path, limit.end, Limit.at(marker).danger_point))
 
+    def _called_on(self, train: Address, locked: Leg | None, limit: Limit, way: Collection[str]) -> Leg | None:
+        """The leg over the tracks of `way`. It needs no lock, as its route may be occupied by the train ahead."""
+        if locked:
+            return locked._replace(is_called_on=True) if all(track in way for track in locked.tracks) else None
+        routes = self._plan.routes_from[limit.marker.id] if limit.marker else ()
+        route = next((route for route in routes if all(track in way for track in route.tracks)), None)
+        if route is None:
+            return None
+        if not self._interlocking.lay_for_calling_on(route):
+            for section in route.sections:
+                self._waiting[section][train] = None
+            return None
+        path = Path(self._plan.network, route.entry.direction, route.tracks)
+        sections = self._plan.entrances(path, limit.end, Limit.at(route.exit).danger_point)
+        return Leg(route.exit, route.tracks[1:], None, sections, is_called_on=True, points=route.points)
+
+    def _rivals(self, section: str, train: Address, location: Location) -> Iterator[Address]:
+        """The other trains for which a section is held. One that was called on behind this train does not count."""
+        for authority, other in self._holders[section].items():
+            is_behind = authority.direction is location.direction and self._last[other].front < location.front
+            if other != train and not (is_behind and section in authority.called_into):
+                yield other
+
+    def _stands_in_line(self, other: Address, section: str, location: Location) -> bool:
+        """Whether a train may be called on up to this one: it stands ahead, and has no authority towards it."""
+        last = self._last[other]
+        is_moving = last.speed and location.time_ms - last.time_ms < _RECENT_MS
+        is_ahead = last.direction is location.direction and last.front > location.front
+        return not is_moving and (is_ahead or other not in self._holders[section].values())
+
     def _is_for_a_follower(self, lock: RouteLock, train: Address) -> bool:
         """The route awaits a train, and this one is wholly beyond its entry."""
         approach = self._plan.sections_beside(lock.route.entry)[0]
@@ -223,12 +277,17 @@ class FixedBlocks:
         if Limit.at(leg.marker).danger_point - location.lrbg_position > LONGEST_DISTANCE:
             return f"marker {leg.marker.id} is farther than a message can say"
         for section, entrance in leg.sections.items():
-            holder = self._holder.get(section)
-            is_in_it = holder == train and entrance <= location.front
-            is_barred = self._interlocking.occupied[section] and not is_in_it
-            if holder not in (None, train) or (is_barred and not self._may_enter(train, section, authority, location)):
+            rivals = list(self._rivals(section, train, location))
+            if leg.is_called_on:
+                others = (other for other in (*rivals, *self._present.get(section, ())) if other != train)
+                is_open = all(self._stands_in_line(other, section, location) for other in others)
+            else:
+                is_in_it = section in authority.sections and entrance <= location.front
+                is_barred = self._interlocking.occupied[section] and not is_in_it
+                is_open = not rivals and (not is_barred or self._may_enter(train, section, authority, location))
+            if not is_open:
                 self._waiting[section][train] = None
-                return f"section {section} is {'occupied' if holder in (None, train) else f'held for {holder}'}"
+                return f"section {section} is {f'held for {rivals[0]}' if rivals else 'occupied'}"
         return None
 
     def _may_end_at(self, marker: Marker, location: Location) -> bool:
@@ -247,16 +306,34 @@ class FixedBlocks:
         if leg.lock and leg.lock not in authority.routes:
             leg.lock.user = train
             authority.routes.append(leg.lock)
+        if leg.is_called_on:
+            authority.called_into.update(leg.sections)
+            authority.doubtful |= leg.ends
+            authority.proved_free.difference_update(leg.sections)
+            authority.on_sight_until = max(authority.on_sight_until, authority.limit.end)
+            self._interlocking.called_over.update(name for name, _ in leg.points if name not in authority.points)
+            authority.points.update(leg.points)
+        else:
+            self._trust(authority, [section for section in leg.sections if not self._interlocking.occupied[section]])
 
     def _hold(self, train: Address, authority: Authority, sections: Mapping[str, float]) -> None:
         for section, entrance in sections.items():
-            self._holder[section] = train
+            self._holders[section][authority] = train
             authority.sections.setdefault(section, entrance)
 
     def _let_go(self, authority: Authority, sections: list[str]) -> None:
         for section in sections:
-            del self._holder[section], authority.sections[section]
+            del self._holders[section][authority], authority.sections[section]
+        self._trust(authority, sections)
+        for name in [name for name in authority.points if self._plan.section_of_points[name] in sections]:
+            del authority.points[name]
+            self._interlocking.called_over[name] -= 1
         self._interlocking.changes += sections
+
+    def _trust(self, authority: Authority, sections: list[str]) -> None:
+        for section in sections:
+            authority.doubtful.pop(section, None)
+            authority.called_into.discard(section)
 
     def _piece_at(self, track: str, direction: Direction, position: float) -> Piece:
         """On a border between two, the one that a train has not yet left."""
@@ -265,6 +342,10 @@ class FixedBlocks:
         if direction is Direction.DOWN and pieces[index].end == chainage:
             index = min(index + 1, len(pieces) - 1)
         return pieces[index]
+
+
+def waits_at_end(authority: Authority, location: Location) -> bool:
+    return not location.speed and authority.limit.end - location.front <= NEAR_MARKER
 
 
 def _no_route(limit: Limit) -> str:

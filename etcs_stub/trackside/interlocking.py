@@ -1,7 +1,7 @@
 """A route interlocking: it sets and locks routes, and releases them section by section behind a train."""
 
-from collections import defaultdict
-from dataclasses import dataclass, field
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field, replace
 
 from rail_model.actor import TMS, WAYSIDE, Actor, Address
 from rail_model.infrastructure import Direction, Marker, PointsPosition
@@ -43,6 +43,8 @@ class Interlocking:
         self.under_detection: set[str] = set()
         """The VSS on an occupied TTD. Points in one stay as they lie, even if it is free (21E087 4.4.4.1)."""
         self.points: dict[str, PointsPosition | None] = dict.fromkeys(plan.section_of_points)
+        self.called_over: Counter[str] = Counter()
+        """By points, how many trains have been called on over them. They stay as they lie."""
         self.changes: list[str] = []
         self._plan = plan
         self._actor = actor
@@ -93,6 +95,11 @@ class Interlocking:
             if lock.state is RouteState.OCCUPIED:
                 self._release_behind(lock)
 
+    def detect_ttd(self, sections: tuple[str, ...], occupied: bool) -> None:
+        """The VSS machine tells what this means for each of them."""
+        (self.under_detection.update if occupied else self.under_detection.difference_update)(sections)
+        self.changes += sections
+
     def detect_points(self, points: str, position: PointsPosition | None) -> None:
         self.points[points] = position
         section = self._plan.section_of_points[points]
@@ -117,6 +124,22 @@ class Interlocking:
             if leads_on and section in lock.sections and lock.state is not RouteState.SETTING:
                 return lock
         return None
+
+    def is_detected(self, section: str) -> bool:
+        """What train detection itself says of a section, or of the TTD that a VSS is in."""
+        return section in self.under_detection if section in self._plan.vss else self.occupied[section]
+
+    def lay_for_calling_on(self, route: Route) -> bool:
+        """Whether a train may follow a route that cannot be locked for it. Points that are free to move are thrown."""
+        others = (lock.route for section in (*route.sections, *route.overlap) for lock in self._locks_near[section])
+        if any(other.entry.direction is not route.entry.direction and _meet(route, other) for other in others):
+            return False
+        wrong = replace(route, points=tuple(one for one in route.points if not self._lies(*one)))
+        if not self._fixed_points(wrong):
+            for name, position in wrong.points:
+                if self._commanded.get(name) is not position:
+                    self._move(name, position)
+        return not wrong.points
 
     def points_are_proved(self, lock: RouteLock) -> bool:
         return not self.unproved_points(lock)
@@ -176,6 +199,8 @@ class Interlocking:
             for lock in self._locks_near[section]:
                 if name in dict(self._locked_points(lock)):
                     return f"points {name} are locked by route {lock.route.id}"
+            if self.called_over[name] and not self._lies(name, position):
+                return f"points {name} cannot move, as a train is called on over them"
             if self.occupied[section] and not self._lies(name, position):
                 return f"points {name} cannot move, as section {section} is occupied"
             if section in self.under_detection and not self._lies(name, position):
@@ -195,9 +220,12 @@ class Interlocking:
             self._locks_near[section].append(lock)
         for name, position in route.points:
             if not self._lies(name, position):
-                self._commanded[name] = position
-                self._actor.send(WAYSIDE, MovePoints(name, position))
+                self._move(name, position)
         self._change(lock, RouteState.LOCKED if self.points_are_proved(lock) else RouteState.SETTING)
+
+    def _move(self, points: str, position: PointsPosition) -> None:
+        self._commanded[points] = position
+        self._actor.send(WAYSIDE, MovePoints(points, position))
 
     def _near(self, lock: RouteLock) -> list[str]:
         of_points = (self._plan.section_of_points[name] for name, _ in lock.route.points)
@@ -230,6 +258,10 @@ class Interlocking:
 
     def _answer(self, name: str, state: RouteState) -> None:
         self._actor.send(TMS, RouteStatus(name, state))
+
+
+def _meet(route: Route, other: Route) -> bool:
+    return not {*route.sections, *route.overlap}.isdisjoint((*other.sections, *other.overlap))
 
 
 def _runs_on_into(route: Route, onward: Route) -> bool:

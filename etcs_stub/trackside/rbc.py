@@ -27,7 +27,7 @@ from protocol.etcs import UNKNOWN_LRBG, Level, MaRequestReason, Message, Mode, T
 from rail_model.actor import TMS, Actor, Address, Interface, Packet, ato_ts_address
 from rail_model.infrastructure import Direction
 from rail_model.messages.relay import Relayed
-from rail_model.messages.trackside import EmergencyStop, MissionEnded, TrainLocated
+from rail_model.messages.trackside import CallOn, EmergencyStop, MissionEnded, TrainLocated
 from rail_model.network import Network
 from rail_model.signalling import SignallingPlan
 
@@ -127,7 +127,7 @@ class Rbc:
             self.ataf.review(now_ms, train)
             orders = self.ataf.orders(now_ms, train, orders)
         if self.htd:
-            self.htd.follow_authority(now_ms, train)
+            self.htd.follow_authority(now_ms, train, self.ataf.section_on_trial(train) if self.ataf else None)
         if message := train.link.next_message(now_ms, orders, keep_alive=train.in_session):
             if message["NID_MESSAGE"] != Message.SESSION_ACKNOWLEDGED:
                 message["NID_LRBG"] = train.nid_lrbg
@@ -141,6 +141,13 @@ class Rbc:
         trains = [train for train in self.trains.values() if train.running_number == order.running_number]
         for train in trains:
             self._set_stop(train, ordered=not order.revoke)
+        return trains
+
+    def call_on(self, order: CallOn) -> list[Train]:
+        """Returns the trains that bear the running number."""
+        trains = [train for train in self.trains.values() if train.running_number == order.running_number]
+        for train in trains:
+            train.call_on = order
         return trains
 
     # Sessions
@@ -265,7 +272,7 @@ class Rbc:
         if train.running_number is not None:
             self._actor.report("mission_ended", train=train.running_number)
             self._actor.send(TMS, MissionEnded(train.running_number))
-        train.running_number = train.length = None
+        train.running_number = train.length = train.call_on = None
         train.stop_ordered = False
         self._dismiss(train)
 

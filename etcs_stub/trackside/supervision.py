@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Final
 
 from etcs_stub.trackside.authority import Authority, Limit
-from etcs_stub.trackside.blocks import NEAR_MARKER, FixedBlocks
+from etcs_stub.trackside.blocks import FixedBlocks, waits_at_end
 from etcs_stub.trackside.interlocking import Interlocking
 from etcs_stub.trackside.line import Line
 from etcs_stub.trackside.location import Location
@@ -124,15 +124,23 @@ class Supervision:
         self._publish(train, authority)
 
     def _extend(self, train: Train, authority: Authority, location: Location) -> None:
-        if self._blocks.extend(train.address, authority, location, self._goal(train, location)):
+        has_moved = self._blocks.extend(train.address, authority, location, self._goal(train, location))
+        if has_moved or self._call_on(train, authority, location):
             self._publish(train, authority)
         elif location.front >= authority.renew_at:
             authority.renew()
-        waits = not location.speed and authority.limit.end - location.front <= NEAR_MARKER
-        held_by = authority.obstacle if waits else None
+        held_by = authority.obstacle if waits_at_end(authority, location) else None
         if held_by and held_by != train.held_by:
             self._actor.report("authority_limited", train=train.running_number, reason=held_by)
         train.held_by = held_by
+
+    def _call_on(self, train: Train, authority: Authority, location: Location) -> bool:
+        """On Sight begins where the train is, so it must stand at its end of authority, or be on sight up to there."""
+        order, limit = train.call_on, authority.limit
+        if order and limit.marker and limit.end >= authority.direction.sign * order.position:
+            order = train.call_on = None
+        is_ready = waits_at_end(authority, location) or (authority.confirmed and authority.on_sight_until >= limit.end)
+        return bool(order and is_ready and self._blocks.call_on(train.address, authority, location, order))
 
     def _goal(self, train: Train, location: Location) -> float:
         """How far the authority must reach for the train to see no braking curve before it can be extended."""

@@ -9,6 +9,7 @@ from etcs_stub.trackside.rbc import Rbc
 from rail_model.actor import RBC, TMS, Actor, Address, Interface, Packet
 from rail_model.messages.trackside import (
     AxlesCounted,
+    CallOn,
     CancelRoute,
     CrossingDetected,
     EmergencyStop,
@@ -32,6 +33,7 @@ class Trackside(Actor):
         self._interlocking = Interlocking(plan, self)
         self._rbc = Rbc(plan, self._interlocking, self)
         self._htd = self._rbc.htd
+        self._ttds = plan.ttds
         self._due_ms: dict[Address, int] = {}
         self._agenda: list[tuple[int, Address]] = []
 
@@ -70,9 +72,9 @@ class Trackside(Actor):
                 self._htd.take(now_ms, message)
             case SectionDetected(section, occupied) if section in interlocking.occupied and not self._htd:
                 interlocking.detect_section(section, occupied)
-            case AxlesCounted(section, axles) if self._rbc.ataf and section in interlocking.occupied:
-                self._rbc.ataf.axles[section] = axles
-                interlocking.changes.append(section)
+            case AxlesCounted(ttd, axles) if self._rbc.ataf and ttd in self._ttds:
+                self._rbc.ataf.axles[ttd] = axles
+                interlocking.changes += self._ttds[ttd]
             case PointsDetected(points, position) if points in interlocking.points:
                 interlocking.detect_points(points, position)
             case SetRoute(route):
@@ -81,6 +83,8 @@ class Trackside(Actor):
                 interlocking.cancel_route(route)
             case EmergencyStop():
                 self._schedule(now_ms, [train.address for train in self._rbc.order_stop(message)])
+            case CallOn():
+                self._schedule(now_ms, [train.address for train in self._rbc.call_on(message)])
             case CrossingDetected(crossing, protected) if crossing in restrictions.crossings:
                 restrictions.detect_crossing(crossing, protected)
                 self.send(TMS, message)

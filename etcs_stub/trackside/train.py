@@ -11,6 +11,7 @@ from etcs_stub.trackside.restrictions import Knowledge
 from protocol import Value
 from protocol.etcs import UNKNOWN_LRBG, Level, Message, Mode
 from rail_model.actor import Address
+from rail_model.messages.trackside import CallOn
 
 SUPERVISED: Final = (Mode.FS, Mode.AD, Mode.OS, Mode.LS)
 """The modes in which a train runs on a movement authority."""
@@ -57,6 +58,8 @@ class Train:
     overrides_at: float = -math.inf
     """The end of authority that the driver has chosen to pass."""
     authority: Authority | None = None
+    call_on: CallOn | None = None
+    """It stands until the authority reaches that far, or the mission ends."""
     held_by: str | None = None
     """What was last reported to limit its authority while it stood."""
     knowledge: Knowledge = field(default_factory=Knowledge)

@@ -27,8 +27,3 @@ def test_a_rule_that_names_a_marker_goes_before_the_general_one():
 def test_rules_that_cannot_work_are_refused(rules, cause):
     with pytest.raises(ValidationError, match=cause):
         plain_line(4000, ataf=rules)
-
-
-def test_it_cannot_lift_the_on_sight_of_hybrid_train_detection():
-    with pytest.raises(ValidationError, match="cannot be used together with htd"):
-        plain_line(4000, ataf=[AXLES], htd={})

@@ -34,7 +34,7 @@ class Rig:
         if way == "down":
             htd = {"ttd_borders": [{"position": 600}, {"position": 300}]} | htd
         self.shift = 0 if way == "up" else -800
-        self.plan = SignallingPlan(network := annex_line(**htd))
+        self.plan = SignallingPlan(network := annex_line(**{"detection_delay": 0} | htd))
         self.path = Path(network, self.direction, ["main"])
         self.machine = VssMachine(Layout(self.plan, network.htd))
         self.now_ms = 0

@@ -97,10 +97,10 @@ def _ghost(borders: Borders, htd: Htd) -> Iterator[Finding]:
     speed = max(national.v_nvstff, national.v_nvshunt)
     endless, too_long = [], []
     for track, start, length in _ttd_sections(borders):
-        timer = htd.propagation_time("ghost_propagation", start, start + length)
-        if timer is None:
+        timers = [htd.propagation_time("ghost_propagation", start, start + length, way) for way in Direction]
+        if None in timers:
             endless.append(start)
-        elif timer * speed > length:
+        if (timer := max(filter(None, timers), default=0.0)) * speed > length:
             too_long.append((length, timer, track, start))
     if endless:
         text = f"The ghost propagation timer never expires in {len(endless)} of the TTD sections."

@@ -23,6 +23,7 @@ from rail_model.ataf import STOPPING_METHODS, AtafRule, Method
 from rail_model.infrastructure import Marker
 from rail_model.path import Path
 from rail_model.signalling import SignallingPlan
+from rail_model.subsections import VirtualMarker
 
 _WITHOUT_AUTHORITY: Final = (Mode.SB, Mode.SR, Mode.PT)
 
@@ -39,6 +40,8 @@ class _Progress:
     is_withheld: bool = False
     """The track is held for the train, but it is sent no authority."""
     acknowledged: set[object] = field(default_factory=set)
+    left_on_sight_until: float = -math.inf
+    """Of the authority when the procedure was over. More On Sight after that starts it again (3.1.3.2)."""
 
 
 class TrackAheadFree:
@@ -46,10 +49,10 @@ class TrackAheadFree:
         self, plan: SignallingPlan, interlocking: Interlocking, supervision: Supervision, actor: Actor
     ) -> None:
         self.axles: dict[str, int] = {}
-        """By section, what its counters last reported."""
+        """By TTD, what its counters last reported."""
         self._plan = plan
-        self._rules = plan.network.ataf_by_marker
-        self._occupied = interlocking.occupied
+        self._rules = rules_in_force(plan)
+        self._interlocking = interlocking
         self._supervision = supervision
         self._actor = actor
         self._progress: dict[Address, _Progress] = {}
@@ -79,9 +82,10 @@ class TrackAheadFree:
             return
         # A national system has proved the way of a train that comes from it.
         progress = self._progress.setdefault(train.address, _Progress(authority, is_over=train.mode is Mode.SN))
-        if progress.is_over:
-            return
-        if progress.marker is None and not self._begin(progress, location):
+        if progress.is_over and authority.on_sight_until > progress.left_on_sight_until:
+            progress = self._progress[train.address] = _Progress(authority, is_over=False)
+        if progress.is_over or (progress.marker is None and not self._begin(progress, location)):
+            progress.left_on_sight_until = authority.on_sight_until
             return
         if "parameters" in train.notices:  # their packet 58 replaces ours
             progress.acknowledged.clear()
@@ -89,10 +93,16 @@ class TrackAheadFree:
             self._report(train, progress, method)
             self._end(train, progress)
             _set_on_sight(authority, -math.inf)
+            progress.left_on_sight_until = authority.on_sight_until
         elif (passage := progress.passage) and passage.is_granted_in_advance and not progress.is_withheld:
             _set_on_sight(authority, passage.limit)
         else:
             _set_on_sight(authority, authority.limit.danger_point)
+
+    def section_on_trial(self, train: Train) -> str | None:
+        """The replacement section whose occupation is yet to be shown to be the train's own."""
+        passage = (progress := self._open(train)) and progress.passage
+        return passage.section if passage and not passage.has_failed else None
 
     def orders(self, now_ms: int, train: Train, standing: Iterable[Order]) -> Iterator[Order]:
         """The `standing` orders with the prompts among them. These go first, so that no train sets off without."""
@@ -132,18 +142,24 @@ class TrackAheadFree:
     def _proof(self, now_ms: int, train: Train, progress: _Progress, location: Location) -> str | None:
         self._follow(train, progress, location)
         rule = self._rules.get(progress.marker.id) if progress.marker else None
-        if rule and Method.AXLE_COUNT in rule.methods and self._stands_alone(train, location):
+        authority, occupied = progress.authority, self._interlocking.occupied
+        alone_in = self._counted_alone(train, location) if rule and Method.AXLE_COUNT in rule.methods else set()
+        if alone_in and alone_in.issuperset(authority.doubtful):
+            authority.proved_free = set(filter(occupied.__getitem__, alone_in))
             return Method.AXLE_COUNT
         if (passage := progress.passage) is None or passage.has_failed:
             return None
+        approach = {section for section, start in authority.sections.items() if start < passage.limit}
         if passage.has_taken_up(train.mode, location):
+            authority.proved_free = approach
             return Method.CONDITIONAL_STOP if Method.CONDITIONAL_STOP in passage.rule.methods else "signal"
-        if passage.occupied_ms is None and self._occupied[passage.section]:
+        if passage.occupied_ms is None and self._interlocking.is_detected(passage.section):
             passage.occupied_ms = now_ms
-            self._send_stop(train, progress.authority, passage)
+            self._send_stop(train, authority, passage)
         passage.take_report(location)
         method = passage.proof(now_ms, location)
-        if method and self._is_free_beyond(progress.authority, passage, location):
+        if method and self._is_free_beyond(authority, passage, location):
+            authority.proved_free = approach
             return method
         awaits_fs = passage.is_granted_in_advance and not progress.is_withheld
         if method or (passage.is_late(now_ms) and not awaits_fs):
@@ -167,16 +183,19 @@ class TrackAheadFree:
         passage = Passage(marker, self._rules[marker.id], self._plan.sections_beside(marker)[1])
         has_none_yet = train.mode in _WITHOUT_AUTHORITY and not authority.confirmed_edition
         progress.marker, progress.is_withheld = marker, has_none_yet and passage.is_approached_in_sr(location)
-        if passage.limit < authority.limit.end and not self._occupied[passage.section]:
+        if passage.limit < authority.limit.end and not self._interlocking.is_detected(passage.section):
             progress.passage = passage
             progress.acknowledged.clear()
 
     def _markers_ahead(self, authority: Authority, position: float) -> Iterator[Marker]:
+        """The real ones, up to the first that is not short of the end of authority."""
         for track in authority.tracks:
             while marker := self._plan.next_marker(track, authority.direction, position):
-                yield marker
-                if (position := math.nextafter(Limit.at(marker).end, math.inf)) > authority.limit.end:
-                    return
+                position = math.nextafter(Limit.at(marker).end, math.inf)
+                if not isinstance(marker, VirtualMarker):
+                    yield marker
+                    if position > authority.limit.end:
+                        return
 
     def _send_stop(self, train: Train, authority: Authority, passage: Passage) -> None:
         if STOPPING_METHODS.isdisjoint(passage.rule.methods):
@@ -187,21 +206,23 @@ class TrackAheadFree:
         self._supervision.stop_short_of(train, authority, passage.stop_position)
         passage.stop = train.conditional_stop
 
-    def _stands_alone(self, train: Train, location: Location) -> bool:
-        """B.1.1.4, over every section that the train may reach into. A moving train may have left them."""
+    def _counted_alone(self, train: Train, location: Location) -> set[str]:
+        """The sections of every TTD that a standing train may reach into, if those count its axles alone (B.1.1.4)."""
         if train.axles is None or location.speed or not location.certain:
-            return False
+            return set()
         path = Path(self._plan.network, location.direction, location.tracks)
         rear = location.min_front - (train.length or 0.0)
         if rear < path.start and self._plan.network.points_at_exit.get((path.track_ids[0], path.direction.opposite)):
-            return False  # some of its axles may be on a track that the report does not name
-        sections = self._plan.sections_under(path, rear, location.max_front)
-        return sum(self.axles.get(section, math.inf) for section in sections) == train.axles
+            return set()  # some of its axles may be on a track that the report does not name
+        ttds = {self._plan.ttd_of[section] for section in self._plan.sections_under(path, rear, location.max_front)}
+        if sum(self.axles.get(ttd, math.inf) for ttd in ttds) != train.axles:
+            return set()
+        return {section for ttd in ttds for section in self._plan.ttds[ttd]}
 
     def _is_free_beyond(self, authority: Authority, passage: Passage, location: Location) -> bool:
         """Ours: while the train ran on sight, something ahead of it may have run on into the track held for it."""
         ahead = (name for name, start in authority.sections.items() if start > max(location.max_front, passage.limit))
-        return not any(self._occupied[name] for name in ahead)
+        return not any(self._interlocking.occupied[name] for name in ahead)
 
     def _prompt_orders(
         self, now_ms: int, train: Train, progress: _Progress, location: Location | None
@@ -233,7 +254,15 @@ class TrackAheadFree:
         self._actor.report("track_ahead_free", train=train.running_number, marker=marker, proof=proof and str(proof))
 
 
+def rules_in_force(plan: SignallingPlan) -> dict[str, AtafRule]:
+    """By marker. Inside a TTD no occupation can be compared with a report, so no rule holds there (1.2.1.6)."""
+    rules = plan.network.ataf_by_marker
+    beside = {name: plan.sections_beside(plan.marker_by_id[name]) for name in rules}
+    return {name: rules[name] for name, (a, b) in beside.items() if a == b or plan.ttd_of[a] != plan.ttd_of[b]}
+
+
 def _set_on_sight(authority: Authority, until: float) -> None:
+    until = max(until, authority.doubtful_until)
     if until != authority.on_sight_until:
         authority.on_sight_until = until
         authority.renew()

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from itertools import takewhile
 
 from etcs_stub.trackside.authority import Authority, Limit
-from etcs_stub.trackside.blocks import NEAR_MARKER, FixedBlocks, Leg
+from etcs_stub.trackside.blocks import FixedBlocks, Leg, waits_at_end
 from etcs_stub.trackside.htd.machine import VssMachine
 from etcs_stub.trackside.htd.table import FREE, UNKNOWN
 from etcs_stub.trackside.interlocking import Interlocking
@@ -30,7 +30,7 @@ class HybridBlocks(FixedBlocks):
 
     def extend(self, train: Address, authority: Authority, location: Location, goal: float) -> bool:
         has_moved = super().extend(train, authority, location, goal)
-        return self._lengthen_overlap(train, authority) or has_moved
+        return self._lengthen_overlap(train, authority, location) or has_moved
 
     def follow(self, authority: Authority, location: Location, length: float) -> None:
         """A route is released behind its train even over VSS that stay unknown, or no train could sweep them."""
@@ -40,7 +40,7 @@ class HybridBlocks(FixedBlocks):
                 passed = takewhile(lambda one: one in self._plan.vss and one not in authority.sections, lock.sections)
                 self._interlocking.release_passed(lock, len(list(passed)))
 
-    def _lengthen_overlap(self, train: Address, authority: Authority) -> bool:
+    def _lengthen_overlap(self, train: Address, authority: Authority, location: Location) -> bool:
         """21E087 4.4.5.3 c."""
         limit, marker = authority.limit, authority.limit.marker
         if not isinstance(marker, VirtualMarker) or marker.long_overlap is None:
@@ -50,7 +50,7 @@ class HybridBlocks(FixedBlocks):
         path = Path(self._plan.network, authority.direction, (marker.track,))
         sections = self._plan.entrances(path, limit.end, danger_point)
         for section in sections:
-            if self._interlocking.occupied[section] or self._holder.get(section, train) != train:
+            if self._interlocking.occupied[section] or any(self._rivals(section, train, location)):
                 self._waiting[section][train] = None
                 return False
         self._hold(train, authority, sections)
@@ -63,11 +63,19 @@ class HybridBlocks(FixedBlocks):
             return super()._is_intruded(now_ms, section, authority, location)
         if state is FREE or authority.sections[section] <= location.max_front:
             return False
-        train = self._machine.trains.get(self._holder[section])
+        train = self._machine.trains.get(self._holders[section][authority])
         if state is UNKNOWN:
             is_its_own = train is not None and (section in train.silenced or section in train.sections)
-            return not (is_its_own or section in authority.unknown_when_given)
+            return not (is_its_own or section in authority.doubtful or self._is_run_on_sight(section, authority))
         return any(other is not train for other in self._picture.located[section])
+
+    def _is_run_on_sight(self, section: str, authority: Authority) -> bool:
+        """A VSS that turns unknown needs no stop if the train has confirmed that it will be on sight there."""
+        beyond = (start for start in authority.sections.values() if start > authority.sections[section])
+        end = next(beyond, authority.limit.danger_point)
+        if is_on_sight := authority.confirmed and end <= authority.on_sight_until:
+            authority.doubtful[section] = end
+        return is_on_sight
 
     def _may_enter(self, train: Address, section: str, authority: Authority, location: Location) -> bool:
         """Only the TTD that a train is in is swept. Before any other it waits for that to become free (3.8.3.3)."""
@@ -77,14 +85,10 @@ class HybridBlocks(FixedBlocks):
         if self._picture.states[section] is not UNKNOWN:
             return self._picture.only_train(section) is tracked  # its max safe front end is ahead of it
         is_empty = all(other == train for other in self._present.get(section, ()))
-        waits = not location.speed and authority.limit.end - location.front <= NEAR_MARKER
+        waits = waits_at_end(authority, location)
         may_go_on_sight = waits or location.min_front < authority.on_sight_until or not authority.confirmed_edition
         is_in_its_ttd = self._plan.ttd_of[section] == tracked.cells[-1].ttd
-        return section in authority.unknown_when_given or (is_in_its_ttd and is_empty and may_go_on_sight)
-
-    def _let_go(self, authority: Authority, sections: list[str]) -> None:
-        super()._let_go(authority, sections)
-        authority.unknown_when_given.difference_update(sections)
+        return section in authority.doubtful or (is_in_its_ttd and is_empty and may_go_on_sight)
 
     def _take(self, train: Address, authority: Authority, leg: Leg) -> None:
         before, states = authority.limit, self._picture.states
@@ -93,9 +97,7 @@ class HybridBlocks(FixedBlocks):
         limit = authority.limit
         if before.danger_point > limit.danger_point:  # the long overlap before reaches beyond this short one
             authority.limit = Limit(limit.end, before.danger_point, limit.marker)
-        entrances = [*leg.sections.values(), limit.danger_point]
-        for section, exit_ in zip(leg.sections, entrances[1:], strict=True):
-            if states.get(section, FREE) is not FREE and (section in new or section in authority.unknown_when_given):
-                authority.unknown_when_given.add(section)
-                if exit_ > authority.assumed_free_until:
-                    authority.on_sight_until = max(authority.on_sight_until, min(exit_, limit.end))
+        for section, end in leg.ends.items():
+            if section in new and states.get(section, FREE) is not FREE:
+                authority.doubtful[section] = end
+        authority.on_sight_until = max(authority.on_sight_until, authority.doubtful_until)

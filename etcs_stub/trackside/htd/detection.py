@@ -73,12 +73,12 @@ class HybridDetection:
             self.machine.disconnect(now_ms, train.address)
         self._publish()
 
-    def follow_authority(self, now_ms: int, train: Train) -> None:
+    def follow_authority(self, now_ms: int, train: Train, on_trial: str | None) -> None:
         """To be called whenever the authority of a train may have changed."""
         grant = NO_GRANT
         if authority := train.authority:
             end, on_sight_until = authority.limit.end, authority.on_sight_until
-            grant = Grant(dict(authority.sections), tuple(authority.tracks), end, on_sight_until)
+            grant = Grant(dict(authority.sections), tuple(authority.tracks), end, on_sight_until, on_trial)
         if (tracked := self.machine.trains.get(train.address)) and grant != tracked.grant:
             self.machine.grant(now_ms, train.address, grant)
             self._publish()
@@ -88,10 +88,8 @@ class HybridDetection:
         self.machine.detect(now_ms, ttd, occupied)
         if sections[0] not in self._layout.vss:
             self._interlocking.detect_section(sections[0], occupied)
-        elif occupied:
-            self._interlocking.under_detection.update(sections)
         else:
-            self._interlocking.under_detection.difference_update(sections)
+            self._interlocking.detect_ttd(sections, occupied)
 
     def _locate(self, now_ms: int, train: Train, location: Location, packet: Value, stamp: int) -> None:
         integrity, confirmed_rear = self._integrity(train, location, packet)

@@ -72,7 +72,8 @@ class Layout:
         cells = (cell for section in self.sections_of[ttd] for cell in self.cells_of[section])
         return any(other.section not in self.vss for cell in cells for other in cell.behind)
 
-    def propagation_ms(self, timer: PropagationTimer, sections: Collection[str]) -> int | None:
+    def propagation_ms(self, timer: PropagationTimer, sections: Collection[str]) -> dict[Direction, int]:
+        """For each direction in which the timer ever expires."""
         ends = [end for section in sections for end in self._extents[section]]
-        seconds = self.htd.propagation_time(timer, min(ends), max(ends))
-        return None if seconds is None else round(1000 * seconds)
+        times = {way: self.htd.propagation_time(timer, min(ends), max(ends), way) for way in Direction}
+        return {way: round(1000 * seconds) for way, seconds in times.items() if seconds is not None}

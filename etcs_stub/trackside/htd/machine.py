@@ -1,7 +1,7 @@
 """The VSS state machine: each event is a fixed sequence of location updates and runs of the table (5.1.1.2)."""
 
 import math
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Final, Literal, NamedTuple
 
 from etcs_stub.trackside.htd.layout import Cell, Layout
@@ -11,6 +11,7 @@ from etcs_stub.trackside.htd.table import AMBIGUOUS, OCCUPIED, TABLE, UNKNOWN, P
 from etcs_stub.trackside.htd.timers import Timers
 from etcs_stub.trackside.htd.trains import NO_GRANT, Grant, Report, ShadowTimer, TrackedTrain
 from rail_model.htd import PropagationTimer
+from rail_model.infrastructure import Direction
 
 TimerKey = tuple[PropagationTimer | Literal["mute"], str]
 
@@ -41,6 +42,8 @@ class VssMachine:
         self._rows = {state: [row for row in table if row.source is state] for state in State}
         self._runs = 0
         self._timers: Timers[TimerKey] = Timers()
+        self._spreads_ms: dict[TimerKey, dict[Direction, int]] = {}
+        """By propagation timer, when it expires for each direction that it has yet to spread in (3.4.2.5)."""
         self._started_for: dict[TimerKey, set[TrackedTrain]] = {}
         self._started_by: dict[TrackedTrain, set[TimerKey]] = {}
 
@@ -111,9 +114,15 @@ class VssMachine:
         before, after = ({ttd_of[section] for section in one.sections} for one in (train.grant, grant))
         for ttd in before - after:
             granted[ttd].remove(train)
+            del train.granted_ms[ttd]
         for ttd in after - before:
             granted[ttd].append(train)
-        train.grant = grant
+            train.granted_ms[ttd] = now_ms
+        on_trial, train.grant = train.grant.on_trial, grant
+        if train.owes_proof and on_trial is not None and on_trial != grant.on_trial:
+            train.owes_proof = False
+            if not grant.supervises_fully(on_trial) and self.picture.is_detected(on_trial):
+                self._suspect(ttd_of[on_trial])
         if train.is_mute:
             self._silence(train, Run(), grant.sections)
             self.advance(now_ms)
@@ -141,7 +150,7 @@ class VssMachine:
         for trains in picture.granted.values():
             trains.clear()
         self.trains.clear()
-        self._timers, self._started_for, self._started_by = Timers(), {}, {}
+        self._timers, self._spreads_ms, self._started_for, self._started_by = Timers(), {}, {}, {}
         picture.now_ms, self._runs = now_ms, self._runs + 1
         for vss, state in picture.states.items():
             if state is not UNKNOWN and picture.is_detected(vss):
@@ -161,20 +170,33 @@ class VssMachine:
         for train in picture.granted[ttd]:
             if train.is_mute:
                 self._silence(train, Run(), sections, is_sole_cause=self._is_expected(ttd))
+        for train in picture.granted[ttd]:
+            if (section := train.grant.on_trial) in sections and self._can_have_entered(train, section):
+                train.owes_proof = True
+                return
         if not (self._is_expected(ttd) or self._has_reported_train(ttd)):
-            self._run(Run(unexpected=set(sections)), sections)
-            duration_ms = self._layout.propagation_ms(_GHOST, sections)
-            if duration_ms is not None and sections[0] in picture.states:
-                self._timers.start((_GHOST, ttd), picture.now_ms + duration_ms)
+            self._suspect(ttd)
+
+    def _suspect(self, ttd: str) -> None:
+        """4.2.2.1."""
+        sections = self._layout.sections_of[ttd]
+        self._run(Run(unexpected=set(sections)), sections)
+        if sections[0] in self.picture.states:
+            self._start_timer((_GHOST, ttd), self._layout.propagation_ms(_GHOST, sections), self.picture.now_ms)
 
     def _is_expected(self, ttd: str) -> bool:
-        """An FS authority leads onto the TTD. Ours: and its train can have come so far."""
+        """An FS authority leads onto the TTD."""
         return any(
-            train.grant.supervises_fully(section)
-            and train.grant.sections[section] <= train.farthest_by(self.picture.now_ms)
+            train.grant.supervises_fully(section) and self._can_have_entered(train, section)
             for train in self.picture.granted[ttd]
             for section in self._layout.sections_of[ttd]
         )
+
+    def _can_have_entered(self, train: TrackedTrain, section: str) -> bool:
+        """Ours: it can have come so far, and had its authority by the time that the wheels were there."""
+        now_ms, given_ms = self.picture.now_ms, train.granted_ms[self._layout.ttd_of[section]]
+        is_in_time = given_ms <= now_ms - 1000 * self._layout.htd.detection_delay
+        return is_in_time and train.grant.sections.get(section, math.inf) <= train.farthest_by(now_ms)
 
     def _has_reported_train(self, ttd: str) -> bool:
         """Ours: a confidence interval alone does not explain an occupation, or it could hide a ghost train."""
@@ -203,7 +225,7 @@ class VssMachine:
         for train in near:
             self._end_shadow_check(train)
         if (_GHOST, ttd) in self._timers:  # 3.4.2.3.3
-            self._timers.start((_GHOST, ttd), picture.now_ms)
+            self._start_timer((_GHOST, ttd), dict.fromkeys(self._spreads_ms[_GHOST, ttd], 0), picture.now_ms)
 
     def _move_rear(self, train: TrackedTrain) -> None:
         states, report = self.picture.states, train.report
@@ -251,8 +273,11 @@ class VssMachine:
     def _propagate(self, timer: PropagationTimer, name: str) -> None:
         picture = self.picture
         origin = self._layout.sections_of[name] if timer == _GHOST else (name,)
-        causes = self._started_for.pop((timer, name), set())
-        reached, caught_up = spread(picture, timer, origin)
+        key, due_ms = (timer, name), self._spreads_ms.pop((timer, name))
+        later = {way: time_ms for way, time_ms in due_ms.items() if time_ms > picture.now_ms}
+        causes = self._started_for.get(key, set()) if later else self._started_for.pop(key, set())
+        self._start_timer(key, later, 0)
+        reached, caught_up = spread(picture, timer, origin, due_ms.keys() - later.keys())
         doubted = [*origin, *(vss for sections in reached.values() for vss in sections)]
         for ttd in {self._layout.ttd_of[vss] for vss in doubted}:
             for train in (*picture.granted[ttd], *self.locations.on(ttd)):
@@ -294,11 +319,16 @@ class VssMachine:
         """One that is running is not restarted (3.4.2.1.4)."""
         for section in vss:
             key: TimerKey = (timer, section)
-            if section in self.picture.states and (duration := self._layout.propagation_ms(timer, (section,))):
+            if section in self.picture.states and (durations_ms := self._layout.propagation_ms(timer, (section,))):
                 if key not in self._timers:
-                    self._timers.start(key, since_ms + duration)
+                    self._start_timer(key, durations_ms, since_ms)
                 self._started_for.setdefault(key, set()).add(train)
                 self._started_by.setdefault(train, set()).add(key)
+
+    def _start_timer(self, key: TimerKey, durations_ms: Mapping[Direction, int], since_ms: int) -> None:
+        if durations_ms:
+            self._spreads_ms[key] = {way: since_ms + duration for way, duration in durations_ms.items()}
+            self._timers.start(key, min(self._spreads_ms[key].values()))
 
     def _stop_timer(self, key: TimerKey) -> None:
         if self._started_for.pop(key, None) is not None:

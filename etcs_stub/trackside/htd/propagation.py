@@ -7,6 +7,7 @@ from etcs_stub.trackside.htd.layout import Cell
 from etcs_stub.trackside.htd.table import UNKNOWN, Picture
 from etcs_stub.trackside.htd.trains import TrackedTrain
 from rail_model.htd import PropagationTimer
+from rail_model.infrastructure import Direction
 
 
 class Spread(NamedTuple):
@@ -15,11 +16,12 @@ class Spread(NamedTuple):
     caught_up: list[TrackedTrain]
 
 
-def spread(picture: Picture, timer: PropagationTimer, origin: Collection[str]) -> Spread:
-    """Both ways from the origin and over both legs of points, up to a free TTD, a connected train or the area's end."""
+def spread(picture: Picture, timer: PropagationTimer, origin: Collection[str], ways: Collection[Direction]) -> Spread:
+    """From the origin and over both legs of points, up to a free TTD, a connected train or the area's end."""
     layout, found = picture.layout, Spread({}, [])
     home = layout.ttd_of[next(iter(origin))]
-    pending: list[tuple[Cell, bool]] = [(cell, True) for section in origin for cell in layout.cells_of[section]]
+    cells = (cell for section in origin for cell in layout.cells_of[section])
+    pending: list[tuple[Cell, bool]] = [(cell, True) for cell in cells if cell.direction in ways]
     visited = {cell for cell, _ in pending}
     while pending:
         cell, is_doubtful = pending.pop()

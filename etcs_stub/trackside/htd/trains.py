@@ -59,6 +59,8 @@ class Grant(NamedTuple):
     tracks: Collection[str]
     end: float
     on_sight_until: float = -math.inf
+    on_trial: str | None = None
+    """The section that track ahead free is about to prove the train the first to enter (4.2.2.1.2)."""
 
     def supervises_fully(self, section: str) -> bool:
         return self.sections.get(section, -math.inf) >= self.on_sight_until and section in self.sections
@@ -86,6 +88,10 @@ class TrackedTrain:
     skipped: list[Cell] = field(default_factory=list)
     """Cells that its front has passed while their TTD was free, which may be a matter of delay."""
     grant: Grant = NO_GRANT
+    granted_ms: dict[str, int] = field(default_factory=dict)
+    """By TTD, since when its authority leads onto it."""
+    owes_proof: bool = False
+    """The TTD on trial has become occupied, and nothing but that proof can tell whether by this train."""
     mute_since_ms: int | None = None
     is_integer: bool = False
     confirmed_rear: float = -math.inf

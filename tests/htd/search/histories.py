@@ -111,6 +111,7 @@ def layout_of(ttds, junction):
             {"track": t["id"], "position": x} for t in tracks for x in borders if t["start"] < x < t["end"]
         ],
         "timers": TIMERS,
+        "detection_delay": 0,
     }
     limits = [{"start": -OUTSIDE, "speed": 20}]
     network = Network.model_validate({"tracks": tracks, "points": points, "speed_limits": limits, "htd": htd})
