@@ -1,6 +1,9 @@
 """A train as its data sheet describes it, and the forces that follow."""
 
+from bisect import bisect_right
 from enum import StrEnum
+from functools import cached_property
+from itertools import pairwise
 from typing import Annotated, Literal, Self
 
 from pydantic import model_validator
@@ -62,8 +65,42 @@ class Drive(Model):
         return self.max_force if speed * self.max_force <= self.max_power else self.max_power / speed
 
 
+class EffortPoint(Model):
+    speed: Annotated[Speed, within(SPEED, 0, 600 * KMH)]
+    force: Annotated[Force, within(FORCE, 0, 3e6)]
+
+
 class Traction(Drive):
     efficiency: Annotated[Share, within(SHARE, 0.1, 1)] = 0.85
+    effort: tuple[EffortPoint, ...] = ()
+    """A table that bounds the force further. It is linear between its points, and constant beyond them."""
+    electric: bool = True
+    """If not, the train has its energy on board, and the limits of the supply do not concern it."""
+
+    @model_validator(mode="after")
+    def _speeds_ascend(self) -> Self:
+        for index, (before, point) in enumerate(pairwise(self.effort), 1):
+            if point.speed <= before.speed:
+                cause = f"{SPEED.write(point.speed)} must be above the speed before it, {SPEED.write(before.speed)}"
+                raise InconsistencyError(cause, "effort", index, "speed")
+        return self
+
+    @cached_property
+    def effort_columns(self) -> tuple[tuple[float, ...], tuple[float, ...]]:
+        """The speeds and the forces of the table."""
+        return tuple(point.speed for point in self.effort), tuple(point.force for point in self.effort)
+
+    def force(self, speed: float) -> float:
+        most = self.max_force if speed * self.max_force <= self.max_power else self.max_power / speed
+        return min(most, _interpolated(speed, *self.effort_columns)) if self.effort else most
+
+
+def _interpolated(speed: float, speeds: tuple[float, ...], forces: tuple[float, ...]) -> float:
+    above = bisect_right(speeds, speed)
+    if above in (0, len(speeds)):
+        return forces[max(above - 1, 0)]
+    share = (speed - speeds[above - 1]) / (speeds[above] - speeds[above - 1])
+    return forces[above - 1] + share * (forces[above] - forces[above - 1])
 
 
 class DynamicBrake(Drive):

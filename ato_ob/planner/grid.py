@@ -39,13 +39,17 @@ class Constants(NamedTuple):
     traction_cost: float
     """Electrical energy per work done by traction."""
     dynamic_yield: float
+    effort_speeds: Floats
+    effort: Floats
+    """The train's table of tractive effort, which may be empty."""
 
     @classmethod
     def of(cls, vehicle: Vehicle) -> "Constants":
         forces = (vehicle.resistance_b, vehicle.dynamic_power, vehicle.friction_force)
         rolling, dynamic_power, friction = (force / vehicle.inertia for force in forces)
         cost, regained = 1 / vehicle.traction_efficiency, float(vehicle.dynamic_efficiency)
-        return cls(rolling, dynamic_power, friction, float(vehicle.deceleration), cost, regained)
+        table = np.array(vehicle.effort_speeds, float), np.array(vehicle.effort_forces, float) / vehicle.inertia
+        return cls(rolling, dynamic_power, friction, float(vehicle.deceleration), cost, regained, *table)
 
 
 class Grid(NamedTuple):

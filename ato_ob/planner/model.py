@@ -54,6 +54,9 @@ class Vehicle(NamedTuple):
     friction_force: float
     deceleration: float
     max_speed: float
+    effort_speeds: tuple[float, ...] = ()
+    effort_forces: tuple[float, ...] = ()
+    """A table that bounds traction further: linear between its points, and constant beyond them."""
 
     @classmethod
     def of(cls, train: Train) -> Self:
@@ -64,7 +67,14 @@ class Vehicle(NamedTuple):
             *((dynamic.max_force, dynamic.max_power, dynamic.efficiency) if dynamic else (0, 0, 0)),
             *(train.friction_brake.max_force, train.max_deceleration, train.max_speed),
         )
-        return cls(*map(float, values))
+        return cls._make((*map(float, values), *traction.effort_columns))
+
+    def traction_at(self, speeds: Floats | float) -> Floats:
+        """The most that it can pull at speeds above zero."""
+        most = np.minimum(self.traction_force, self.traction_power / speeds)
+        if self.effort_speeds:
+            most = np.minimum(most, np.interp(speeds, self.effort_speeds, self.effort_forces))
+        return np.asarray(most)
 
 
 class Limit(StrEnum):

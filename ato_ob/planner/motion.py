@@ -22,6 +22,19 @@ def _mean_speed(before: float, after: float) -> float:
     return max((math.sqrt(2 * before) + math.sqrt(2 * after)) / 2, _CRAWL)
 
 
+@helper
+def tabled_effort(speeds: Floats, forces: Floats, speed: float) -> tuple[float, float]:
+    """The force that a table gives, and how fast it falls with speed."""
+    low, high = 0, len(speeds) - 1
+    if speed <= speeds[low] or speed >= speeds[high]:
+        return forces[low if speed <= speeds[low] else high], 0.0
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if speeds[middle] <= speed else (low, middle)
+    fade = (forces[low] - forces[high]) / (speeds[high] - speeds[low])
+    return forces[low] - fade * (speed - speeds[low]), fade
+
+
 @kernel
 def braking_envelope(grid: Intervals, train: Constants, ceiling: Floats) -> Floats:
     """The highest e at each point from which the brakes still keep every ceiling ahead. Negative if none does."""
@@ -53,10 +66,12 @@ def full_traction(grid: Intervals, train: Constants, ceiling: Floats, start: flo
         for _ in range(_SWEEPS):  # Newton's method, since power over speed is steep at low speed
             speed = _mean_speed(before, after)
             pull = min(grid.traction[j], grid.power[j] / speed)
+            fade = pull / speed if pull < grid.traction[j] else 0.0
+            if len(train.effort):
+                tabled = tabled_effort(train.effort_speeds, train.effort, speed)
+                pull, fade = tabled if tabled[0] < pull else (pull, fade)
             resistance = grid.drag[j] + train.rolling * speed + grid.air[j] * (before + after) / 2
-            slope = grid.air[j] / 2
-            if pull < grid.traction[j]:
-                slope += pull / (2 * speed * max(math.sqrt(2 * after), speed))
+            slope = grid.air[j] / 2 + max(fade, 0.0) / (2 * max(math.sqrt(2 * after), speed))
             reach = after + (before + length * (pull - resistance) - after) / (1 + length * slope)
             reach = min(reach, ceiling[j + 1])
             if abs(reach - after) <= _SETTLED * after:

@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 from ato_ob.planner.compiling import helper, kernel
 from ato_ob.planner.grid import Constants, Intervals
 from ato_ob.planner.model import Floats
+from ato_ob.planner.motion import tabled_effort
 
 # The constraints of an interval, each in the form value <= 0. The first four bound its cost from below.
 PULLING, REGENERATING, DYNAMIC_FORCE, DYNAMIC_POWER, FORCE, POWER, BRAKES, DECELERATION, CEILING, FLOOR = range(10)
@@ -125,6 +126,9 @@ def _linearise(
         force_left = grid.air[j] / 2 + train.rolling * mean_left - per_length
         force_right = grid.air[j] / 2 + train.rolling * mean_right + per_length
         pull, pull_fade = _force_of_power(grid.power[j], per_mean, grid.traction[j])
+        if len(train.effort):
+            tabled = tabled_effort(train.effort_speeds, train.effort, mean)
+            pull, pull_fade = tabled if tabled[0] < pull else (pull, pull_fade)
         dynamic, dynamic_fade = _force_of_power(train.dynamic_power, per_mean, grid.dynamic[j])
         brakes = min(grid.brake[j], train.friction + min(grid.dynamic[j], dynamic))
         brakes_fade = dynamic_fade if brakes < grid.brake[j] and dynamic < grid.dynamic[j] else 0.0

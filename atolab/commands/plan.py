@@ -16,11 +16,13 @@ import numpy as np
 
 from ato_ob.planner import Outcome, Plan, PlanningError, Task, Vehicle, plan_run, prepare
 from atolab.errors import InputError
-from atolab.importers import load_line, load_train
+from atolab.importers import load
+from atolab.importers.arguments import add_options, note_assumptions, options_of
 from atolab.plans.plot import plan_figure
 from atolab.plans.stretch import RunningStretch
 from atolab.plotting import write_plot
 from atolab.terminal import format_table, note, print_json, printable
+from rail_model.infrastructure import Direction
 from rail_model.network import Network
 from rail_model.units import KMH, KWH
 
@@ -31,22 +33,26 @@ _TABLE_ROWS = 20
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--line", metavar="FILE", type=Path, required=True, help="an atolab line or a TTOBench track")
-    add("--train", metavar="FILE", type=Path, required=True, help="an atolab train or a TTOBench train")
-    add("--from", dest="origin", metavar="M", type=float, required=True, help="position of the start")
-    add("--to", dest="destination", metavar="M", type=float, required=True, help="of the end, in either direction")
+    add("--line", metavar="FILE", type=Path, action="append", required=True, help="in any known format; repeatable")
+    add("--train", metavar="FILE", type=Path, required=True, help="in any known format")
+    add("--from", dest="origin", metavar="M", type=float, help="position of the start (default: the first station)")
+    add("--to", dest="destination", metavar="M", type=float, help="of the end, in either direction (default: the last)")
     add("--time", metavar="S", type=float, help="running time (default: that of the fastest run)")
     add("--v-start", metavar="M/S", type=float, default=0.0, help="speed at the start (default: 0)")
     add("--v-end", metavar="M/S", type=float, default=0.0, help="speed at the end (default: 0)")
+    add("--until-rear", action="store_true", help="keep each speed limit until the rear of the train has left it")
     add("--plot", metavar="FILE.html", type=Path, help="also write a plot that opens offline")
     add("--json", action="store_true", help="print JSON, with the whole profile")
+    add_options(parser)
 
 
 def execute(args: argparse.Namespace) -> int:
     _check_options(args)
-    train, _ = load_train(args.train)
-    network, _ = load_line(args.line, train.length)
-    stretch = _stretch(args, network)
+    parts = load(line=args.line, train=args.train, options=options_of(args), with_timetable=False)
+    network, train, files = parts.network, parts.train, ", ".join(map(str, args.line))
+    assert network is not None
+    assert train is not None
+    stretch = _stretch(args, network, files, train.length if args.until_rear else 0.0)
     vehicle = Vehicle.of(train)
     task = Task(stretch.start, stretch.end, args.time or 0.0, args.v_start, args.v_end)
 
@@ -59,10 +65,10 @@ def execute(args: argparse.Namespace) -> int:
         solve_s = time.thread_time() - began
     except PlanningError as error:
         place = "" if error.position is None else f", at {stretch.sign * error.position + 0.0:.0f} m"
-        raise InputError(f"{args.line}{place}: {error.cause}") from None
+        raise InputError(f"{files}{place}: {error.cause}") from None
 
     result = _result(stretch, plan, fastest, args.time, solve_s)
-    title = f"{train.name} on {network.name}, from {args.origin:.10g} to {args.destination:.10g} m"
+    title = f"{train.name} on {network.name}, from {stretch.origin:.10g} to {stretch.destination:.10g} m"
     if args.plot:
         write_plot(args.plot, title, plan_figure(stretch, train.max_speed, plan, fastest))
         note(f"Wrote {args.plot}")
@@ -70,6 +76,7 @@ def execute(args: argparse.Namespace) -> int:
         print_json(result)
     else:
         print(printable(title), _summary(result), "", _table(plan, stretch.sign), sep="\n")
+    note_assumptions(parts.notes)
     for remark in _remarks(network, plan, result["lateness_s"]):
         note(remark)
     return 1 if result["lateness_s"] > _ON_TIME or plan.outcome is Outcome.FALLBACK else 0
@@ -85,15 +92,20 @@ def _check_options(args: argparse.Namespace) -> None:
         raise InputError(f"--plot {args.plot}: the plot is a web page, so its name must end in .html")
 
 
-def _stretch(args: argparse.Namespace, network: Network) -> RunningStretch:
+def _stretch(args: argparse.Namespace, network: Network, files: str, until_rear: float) -> RunningStretch:
     line = network.extent
-    for option, position in (("--from", args.origin), ("--to", args.destination)):
+    stops = [station.platforms[0].stopping_point(Direction.UP) for station in network.stations]
+    if None in (args.origin, args.destination) and len(stops) < 2:
+        raise InputError(f"{files}: the line has no two stations, so give --from and --to")
+    origin = min(stops) if args.origin is None else args.origin
+    destination = max(stops) if args.destination is None else args.destination
+    for option, position in (("--from", origin), ("--to", destination)):
         if not line.start <= position <= line.end:
             extent = f"{line.start:.10g} to {line.end:.10g} m"
-            raise InputError(f"{option} {position:.10g} is off the line: {args.line} runs from {extent}")
-    if abs(args.destination - args.origin) < _SHORTEST_RUN:
+            raise InputError(f"{option} {position:.10g} is off the line: {files} runs from {extent}")
+    if abs(destination - origin) < _SHORTEST_RUN:
         raise InputError(f"--from and --to must be at least {_SHORTEST_RUN:g} m apart")
-    return RunningStretch(network, args.origin, args.destination)
+    return RunningStretch(network, origin, destination, until_rear)
 
 
 def _result(stretch: RunningStretch, plan: Plan, fastest: Plan, wanted: float | None, solve_s: float) -> dict[str, Any]:

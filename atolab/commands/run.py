@@ -21,6 +21,7 @@ from pydantic import ValidationError
 
 from atolab.errors import InputError
 from atolab.folders import new_folder
+from atolab.importers.arguments import note_assumptions
 from atolab.report import write_report
 from atolab.report.text import as_json, as_text
 from atolab.scenario.arguments import add_source_options, chosen_scenario
@@ -52,8 +53,7 @@ def execute(args: argparse.Namespace) -> int:
     speeds = (call.speed for service in scenario.timetable.services for call in service.calls)
     if scenario.radio.bearer != "packet-44" and any(speeds):
         note("The timetable's passing speeds do not reach the trains; that takes --bearer packet-44")
-    for assumption in scenario.assumptions:
-        note(f"Assumed: {assumption}")
+    note_assumptions(scenario.assumptions)
 
     folder = new_folder(args.out)
     save_scenario(scenario, folder / "scenario.yaml")

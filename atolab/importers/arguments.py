@@ -3,13 +3,14 @@
 import argparse
 import codecs
 import datetime as dt
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import fields
 from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
-from atolab.importers.reader import Options
+from atolab.importers.reader import NOT_USED, Options
+from atolab.terminal import note
 from rail_model.infrastructure import LineSpeed
 from rail_model.timetable import ClockTime, Timetable
 from rail_model.units import FROM_FILE
@@ -31,6 +32,12 @@ def options_of(args: argparse.Namespace) -> Options:
     given = {field.name: value for field in fields(Options) if (value := getattr(args, field.name)) is not None}
     values: dict[str, Any] = {name: tuple(v) if isinstance(v, list) else v for name, v in given.items()}
     return Options(**values)
+
+
+def note_assumptions(notes: Iterable[str]) -> None:
+    """Tell the user what was filled in, and what was left out."""
+    for text in notes:
+        note(f"N{text[1:]}" if text.startswith(NOT_USED) else f"Assumed: {text}")
 
 
 def _as_in_a_file(annotation: Any) -> Callable[[str], Any]:

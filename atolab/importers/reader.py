@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal, Protocol
 
+from pydantic import ValidationError
+
 from atolab.errors import InputError
 from atolab.importers.source import Source
 from rail_model.network import Network
@@ -12,6 +14,7 @@ from rail_model.timetable import Timetable
 from rail_model.train import Train
 
 Part = Literal["line", "train", "timetable"]
+NOT_USED = "not used: "
 
 
 @dataclass(frozen=True)
@@ -57,7 +60,7 @@ class Imported:
 
     @property
     def notes(self) -> list[str]:
-        return [*self.assumed, *(f"not used: {what}" for what in self.unused)]
+        return [*self.assumed, *(NOT_USED + what for what in self.unused)]
 
 
 class Reader(Protocol):
@@ -77,3 +80,11 @@ def only_one(sources: Sequence[Source]) -> Source:
     if len(sources) > 1:
         raise InputError(f"{sources[1].path}: gives the same as {sources[0].path}; leave one of them out")
     return sources[0]
+
+
+def first_fault(failure: ValidationError) -> str:
+    """Why one of our models refuses what was made from another tool's values."""
+    error = failure.errors()[0]
+    cause = error["msg"].removeprefix("Value error, ").replace("Input should be", "must be")
+    subject = " ".join(step.replace("_", " ") for step in error["loc"] if isinstance(step, str))
+    return f"{subject}: {cause}" if subject else cause

@@ -7,7 +7,7 @@ from pydantic import BaseModel, BeforeValidator, Field, ValidationError
 
 from atolab.documents import Document, suggestion
 from atolab.importers.plain_line import TRACK_BEYOND_ENDS, platform_before, track_around
-from atolab.importers.plain_train import UNKNOWN_BRAKES, with_etcs_brakes
+from atolab.importers.plain_train import MASS_PER_METRE, UNKNOWN_BRAKES, with_etcs_brakes
 from atolab.importers.reader import Imported, Part, Request, only_one
 from atolab.importers.source import Source
 from rail_model import units
@@ -18,7 +18,6 @@ from rail_model.train import DynamicBrake, FrictionBrake, Resistance, Traction, 
 from rail_model.units import Dimension
 
 OPTIONS: frozenset[str] = frozenset()
-MASS_PER_METRE = 2400.0
 
 ModelT = TypeVar("ModelT", bound=BaseModel)
 

@@ -5,7 +5,7 @@ from functools import cached_property
 
 from ato_ob.planner import Road, point_road
 from rail_model.network import Network
-from rail_model.profile import StepProfile
+from rail_model.profile import Section, StepProfile
 
 
 @dataclass(frozen=True)
@@ -15,6 +15,8 @@ class RunningStretch:
     network: Network
     origin: float
     destination: float
+    until_rear: float = 0.0
+    """A speed limit holds on for this length beyond its end."""
 
     @property
     def sign(self) -> int:
@@ -30,7 +32,11 @@ class RunningStretch:
 
     @cached_property
     def speed_limits(self) -> StepProfile:
-        return self._as_met(self.network.speed_profile)
+        limits = self._as_met(self.network.speed_profile)
+        if not self.until_rear:
+            return limits
+        sections = limits.sections(self.start - self.until_rear - 1, self.end + 1)
+        return StepProfile.lowest(Section(start, end + self.until_rear, limit) for start, end, limit in sections)
 
     @cached_property
     def gradients(self) -> StepProfile:

@@ -1,11 +1,22 @@
 """Running paths and rolling stock in the YAML of railtoolkit, schema version 2022.05."""
 
-from atolab.importers.reader import Part
+from collections.abc import Sequence
+
+from atolab.importers.railtoolkit.paths import read_path
+from atolab.importers.railtoolkit.trains import read_train
+from atolab.importers.reader import Imported, Part, Request, only_one
 from atolab.importers.source import Source
 
 OPTIONS = frozenset({"select"})
 
+_PART_BY_KEY: dict[str, Part] = {"paths": "line", "trains": "train", "vehicles": "train"}
+
 
 def holds(source: Source) -> set[Part]:
-    keys: dict[str, Part] = {"paths": "line", "trains": "train", "vehicles": "train"}
-    return {part for key, part in keys.items() if key in source.keys and "format" not in source.keys}
+    return {part for key, part in _PART_BY_KEY.items() if key in source.keys and "format" not in source.keys}
+
+
+def read(sources: Sequence[Source], request: Request) -> Imported:
+    if "train" in request.wanted:
+        return read_train([source.document for source in sources], request.options.select)
+    return read_path(only_one(sources).document, request.options.select, request.train_length)
