@@ -17,7 +17,7 @@ from rail_model.messages.video import CameraSettings
 _SKY, _GRASS, _BALLAST = (95, 150, 220), (98, 132, 66), (138, 130, 120)
 _SLEEPER, _RAIL, _TRUNK, _LEAVES = (82, 68, 56), (205, 205, 212), (70, 52, 36), (58, 108, 52)
 _SLEEPER_SPACING_M, _TUFT_SPACING_M, _TREE_SPACING_M = 0.6, 1.0, 17.0
-_TUFTS_UP_TO_M, _TREES_UP_TO_M = 70.0, 500.0
+_TREES_UP_TO_M = 500.0
 
 
 class _Chance(NamedTuple):
@@ -86,7 +86,7 @@ def _scenery(front: float, spacing: float, up_to: float) -> Iterator[tuple[float
 
 
 def _draw_ground(canvas: Canvas, front: float) -> None:
-    for z, chance in _scenery(front, _TUFT_SPACING_M, min(_TUFTS_UP_TO_M, canvas.visibility)):
+    for z, chance in _scenery(front, _TUFT_SPACING_M, canvas.resolves_up_to(_TUFT_SPACING_M)):
         x = chance.side * (2.5 + 12 * chance.offset**2)
         tuft = (x, x + chance.side * (0.3 + chance.size))
         canvas.floor(tuft, (z, z + 0.3 + chance.size), shaded(_GRASS, 0.25 * chance.darkness))

@@ -96,7 +96,9 @@ class VideoFile:
                 for frame, seconds in self._played_once():
                     ends_ms = round(began_ms + 1000 * seconds, 3)
                     yield frame, ends_ms
-            except av.FFmpegError as error:
+            except PermissionError:
+                raise
+            except (av.FFmpegError, OSError) as error:  # FFmpeg may seek before the start of a short file
                 cause = f"damaged after {seconds:.1f} s: {error.strerror}" if seconds else _UNREADABLE
                 raise InputError(f"{self._path}: {cause}") from None
             if not seconds:

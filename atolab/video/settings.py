@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Annotated, Self
 
+import yaml
 from pydantic import Field, model_validator
 
 from atolab.documents import Document
@@ -60,3 +61,9 @@ class Trial(Model):
 def load_trial(path: Path) -> Trial:
     document = Document.read(path)
     return document.validate(Trial, document.body(FORMAT, VERSION))
+
+
+def save_trial(trial: Trial, path: Path) -> None:
+    document = {"format": FORMAT, "version": VERSION, **trial.model_dump(mode="json")}
+    with path.open("x", encoding="utf-8") as file:
+        yaml.safe_dump(document, file, sort_keys=False, allow_unicode=True)
