@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from atolab.conformance.case import Role
 from atolab.conformance.files import bundled_cases, natural_order
+from atolab.conformance.reports.case_pages import mark_id, write_case_pages
 from atolab.conformance.reports.record import Record
 from atolab.conformance.reports.requirements import REQUIREMENTS
 from atolab.conformance.results import CaseResult
@@ -34,6 +35,8 @@ def write_page(record: Record, path: Path) -> None:
         title="Conformance report",
         record=record,
         roles=roles,
+        case_pages=write_case_pages(record.results, path.parent),
+        mark_id=mark_id,
         verdict_of_role=_verdict_of_role,
         requirements=list(_annex_rows(record, verdicts)),
         clauses=list(_other_rows(record)),
