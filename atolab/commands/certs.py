@@ -1,4 +1,4 @@
-"""Make a lab CA, and certificates that are bound to an engine, an ATO-TS or the TMS.
+"""Make a lab CA, and certificates that are bound to an engine, an ATO-TS, the TMS or a control centre.
 
 Without --engine and --ato-ts it makes those that a scenario needs. It adds to the folder and never overwrites: to
 renew a certificate, delete its two files. Give each device ca.pem and its own two files, and keep ca.key to yourself.
@@ -16,7 +16,7 @@ from pathlib import Path
 
 from atolab.errors import InputError
 from atolab.live.certificates import AUTHORITY_LIFE, Authority
-from atolab.live.identity import API_STEM, THE_TMS, Party
+from atolab.live.identity import API_STEM, THE_CENTRE, THE_TMS, Party
 from atolab.scenario.files import BUNDLED, load_scenario
 from atolab.terminal import format_table, print_json
 
@@ -64,6 +64,7 @@ def _parties(args: argparse.Namespace) -> list[Party]:
         scenario = load_scenario(args.scenario or BUNDLED)
         parties += (Party.engine(setup.engine or 0) for setup in scenario.setups.values())
         parties += (Party.trackside(scenario.network.nid_c, area.id) for area in scenario.network.ato_areas)
+        parties += (THE_CENTRE for setup in scenario.trains if setup.remote)
     return parties
 
 

@@ -8,6 +8,7 @@ examples:
   atolab serve ato-ts examples/shuttle.yaml --pace 10
   atolab serve ato-ob examples/shuttle.yaml --pace 10
   atolab serve ato-ts --listen tls://0.0.0.0:7914 --certs lab --api http://127.0.0.1:30080
+  atolab serve centre examples/remote-driving.yaml --certs lab
 """
 
 import argparse
@@ -24,6 +25,7 @@ from atolab.live import options, roles
 from atolab.live.agent import Agent
 from atolab.live.links.peers import API_PORTS, TMS_LINK, Peer, Url
 from atolab.live.log import Log
+from atolab.live.remote_driving import Centre, DrivenTrain
 from atolab.live.timing import Run
 from atolab.live.tms.store import Store
 from atolab.outcome import Outcome
@@ -37,13 +39,15 @@ _SUMMARIES = {
     "ato-ob": "ATO on-boards that call an ATO-TS, with their trains and ETCS unless --etcs names others",
     "etcs-ob": "an ETCS on-board with its train, for an ATO-OB elsewhere",
     "tms": "the TMS with its HTTP API, for other agents to call",
+    "centre": "a control centre that drives trains remotely, over mutual TLS",
+    "gateway": "a train that calls such a centre",
 }
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     subparsers = parser.add_subparsers(title="roles", metavar="ROLE", dest="role", required=True)
     made = {name: subparsers.add_parser(name, help=text, description=text) for name, text in _SUMMARIES.items()}
-    trackside, onboard, etcs, tms = made.values()
+    trackside, onboard, etcs, tms, centre, gateway = made.values()
     by_area = "default: tcp://127.0.0.1:7914; once for each ATO area"
     trackside.add_argument("--listen", metavar="[AREA=]URL", action="append", help=by_area)
     onboard.add_argument("--connect", metavar="[AREA=]URL", action="append", help=by_area)
@@ -52,17 +56,23 @@ def configure(parser: argparse.ArgumentParser) -> None:
     direction.add_argument("--listen", metavar="URL", help="for SUBSET-130 (default: udp://127.0.0.1:30130)")
     direction.add_argument("--connect", metavar="URL", help="send to the ATO-OB at a fixed address instead")
     tms.add_argument("--listen", metavar="URL", help="for other agents (default: tcp://127.0.0.1:30100)")
+    centre.add_argument("--listen", metavar="URL", help="for trains (default: tls://127.0.0.1:30090)")
+    gateway.add_argument("--connect", metavar="URL", help="the centre (default: tls://127.0.0.1:30090)")
     for role in (onboard, etcs):
         role.add_argument("--vehicle", metavar="URL", help="likewise for SUBSET-139 (default: udp://127.0.0.1:30139)")
+    for role in (onboard, etcs, gateway):
         role.add_argument("--train", metavar="NUMBER", help="run this service alone")
-    for role in (trackside, onboard):
+    for role in (trackside, onboard, centre, gateway):
         role.add_argument("--fault", metavar="NAME", help="give it a fault of `atolab conform --list-faults`")
     for role in (trackside, onboard, etcs):
         role.add_argument("--tms", metavar="URL", help="take orders from `atolab serve tms` there")
+    for role in (trackside, onboard, etcs, centre, gateway):
         role.add_argument("--peer", metavar="FILE", type=Path, action="append", default=[], help="a peer profile")
     for role in made.values():
         _add_shared_options(role)
     tms.set_defaults(api="http://", peer=[], tms=None)
+    for role in (centre, gateway):
+        role.set_defaults(tms=None)
 
 
 def _add_shared_options(parser: argparse.ArgumentParser) -> None:
@@ -141,6 +151,10 @@ def _role(args: argparse.Namespace, peer: Callable[[str | None, str], Peer]) -> 
     tms = peer(args.tms, TMS_LINK) if args.tms else None
     if args.role == "tms":
         return roles.Tms(peer(args.listen, TMS_LINK))
+    if args.role == "centre":
+        return Centre(peer(args.listen, "remote"))
+    if args.role == "gateway":
+        return DrivenTrain(connect=peer(args.connect, "remote"), train=args.train)
     if args.role == "ato-ts":
         return roles.Trackside(_by_area(args.listen, peer), tms)
     if args.role == "etcs-ob":

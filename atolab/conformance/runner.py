@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from pydantic import ValidationError
 
+from atolab import video
 from atolab.conformance.case import Case, Role
 from atolab.conformance.checking import check_case
 from atolab.conformance.evidence import TIMES_OF_DAY
@@ -27,6 +28,7 @@ from atolab.conformance.results import CaseResult, Verdict
 from atolab.errors import InputError
 from atolab.scenario import Scenario
 from atolab.simulation import Bench
+from atolab.simulation.remote import video_logs
 from atolab.trace import FILE_NAME, EventRecord, Trace, read_trace
 from rail_model.actor import RBC, Address, RemoteAddresses, ato_ts_address
 
@@ -64,12 +66,16 @@ def run_case(
     def simulate(scenario: Scenario, trace: Path) -> Staging | CaseResult:
         if isinstance(case.script, History):
             return play_history(case, scenario, chosen, trace)
+        if not video.available() and any(setup.remote and setup.remote.picture == "video" for setup in scenario.trains):
+            raise UnsupportedError("it needs the extra 'video': pip install 'atolab[video]'")
         bench = Bench(scenario)
+        write_video_logs = video_logs(bench)
         if chosen is not None:
             for address in addresses_of(chosen.role, scenario):
                 bench.place(with_fault(bench.actor(address), chosen, scenario))
         interfere(bench, case)
         bench.run(trace, until_ms=scenario.timetable.utc_ms(case.script.until))
+        write_video_logs(trace.parent)
         return Staging()
 
     return play_and_judge(case, simulate, folder, seed=seed, profile=profile)

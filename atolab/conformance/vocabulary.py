@@ -66,10 +66,11 @@ EVENTS: Mapping[str, Schema] = {
     "camera/camera-changed": _facts(*_CAMERA),
     "camera/video-stopped": _facts(),
     "screen/picture-state": _facts("state", "cause"),
-    "screen/video-second": _facts("frames", "kbit_per_s", "latency_ms", "packets_lost"),
+    "screen/video-second": _facts("frames", "kbit_per_s", "latency_ms", "packets_lost", "datagrams_refused"),
     "screen/video-summary": _facts(
         *("camera", "frames_sent", "frames_shown", "frame_loss", "latency_mean_ms", "latency_p95_ms"),
-        *("latency_max_ms", "longest_gap_ms", "kbit_per_s", "psnr_db", "ssim"),
+        *("latency_max_ms", "longest_gap_ms", "kbit_per_s", "psnr_db", "ssim", "frames_shown_per_s"),
+        *("before_first_picture_s", "degraded_s", "frozen_s"),
     ),
     "scenario/action": _facts("index", "action", "station", "passenger", "category"),
     "scenario/interference": _facts("index", "packet"),

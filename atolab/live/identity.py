@@ -9,13 +9,16 @@ ATO_TS_ID_TYPE, ENGINE_ID_TYPE = 0x08, 0x09
 """SUBSET-037-1 table 3."""
 _ATOTS_BITS = 14
 _NAME = re.compile(r"id(?P<id>[0-9a-f]{6})\.ty(?:(?P<trackside>08)\.cc[0-9a-f]{3}|09)\.ertms")
-_TMS_NAME = "tms.atolab"
 
 
 class Kind(StrEnum):
     ENGINE = "engine"
     ATO_TS = "ato-ts"
     TMS = "tms"
+    CENTRE = "centre"
+
+
+_UNNUMBERED = {f"{kind}.atolab": kind for kind in (Kind.TMS, Kind.CENTRE)}
 
 
 class Party(NamedTuple):
@@ -45,8 +48,8 @@ class Party(NamedTuple):
         for name in certified_names:
             if parts := _NAME.fullmatch(name):
                 return cls(Kind.ATO_TS if parts["trackside"] else Kind.ENGINE, int(parts["id"], 16))
-            if name == _TMS_NAME:
-                return cls(Kind.TMS)
+            if name in _UNNUMBERED:
+                return cls(_UNNUMBERED[name])
         return None
 
     @property
@@ -54,7 +57,7 @@ class Party(NamedTuple):
         """That of an ATO-TS is its address in SUBSET-037-3 6.4.3.2.3. The others, and all their use, are ours."""
         if self.kind is Kind.ATO_TS:
             return f"id{self.id:06x}.ty{ATO_TS_ID_TYPE:02x}.cc{self.id >> _ATOTS_BITS:03x}.ertms"
-        return f"id{self.id:06x}.ty{ENGINE_ID_TYPE:02x}.ertms" if self.kind is Kind.ENGINE else _TMS_NAME
+        return f"id{self.id:06x}.ty{ENGINE_ID_TYPE:02x}.ertms" if self.kind is Kind.ENGINE else f"{self.kind}.atolab"
 
     @property
     def file_stem(self) -> str:
@@ -63,9 +66,9 @@ class Party(NamedTuple):
     def __str__(self) -> str:
         if self.kind is Kind.ATO_TS:
             return "ato-ts {}.{}".format(*divmod(self.id, 1 << _ATOTS_BITS))
-        return f"engine {self.id}" if self.kind is Kind.ENGINE else "tms"
+        return f"engine {self.id}" if self.kind is Kind.ENGINE else self.kind.value
 
 
-THE_TMS = Party(Kind.TMS)
+THE_TMS, THE_CENTRE = Party(Kind.TMS), Party(Kind.CENTRE)
 CA_STEM, API_STEM = "ca", "api"
 """In a folder of certificates, each STEM.pem has its STEM.key."""

@@ -46,7 +46,7 @@ class Stage:
 class Role(ABC):
     name: ClassVar[str]
     alter: Callable[[Actor, Scenario], Actor] = field(default=lambda actor, _: actor, kw_only=True)
-    """What stands in the place of each ATO-TS or ATO-OB that the role serves."""
+    """What stands in the place of each agent that the role serves."""
 
     @property
     def has_tms(self) -> bool:
@@ -109,10 +109,11 @@ class Tms(Role):
 
 
 @dataclass(kw_only=True)
-class _OnTrain(Role):
+class OnTrain(Role):
     train: str | None = None
     tms: Peer | None = None
     is_for_one_train: ClassVar[bool] = True
+    _has_rehearsed: bool = field(default=False, init=False)
 
     def fit(self, run: Run) -> Run:
         scenario, run = run.scenario, super().fit(run)
@@ -130,15 +131,20 @@ class _OnTrain(Role):
             follow_orders(sockets, bench.pump, scenario.network, self.tms, own)
         return bench
 
+    def _rehearse(self, scenario: Scenario) -> None:
+        """Simulate a departure once. Loading the planner on the way would stall the links beyond their time-outs."""
+        if not self._has_rehearsed:
+            self._has_rehearsed, first = True, scenario.timetable.services[0]
+            Bench(_alone(scenario, first.number)).run(until_ms=scenario.timetable.utc_ms(first.first_departure + 3))
+
 
 @dataclass
-class Trains(_OnTrain):
+class Trains(OnTrain):
     """Each ATO-OB with its train, ETCS and signalling."""
 
     name = "ato-ob"
     is_for_one_train = False
     connect: ByArea
-    _has_rehearsed: bool = field(default=False, init=False)
 
     def fit(self, run: Run) -> Run:
         run = super().fit(run)
@@ -156,12 +162,6 @@ class Trains(_OnTrain):
             else:
                 sockets.log("agent", "simulated", area=area.id, reason="no --connect names this ATO-TS")
         return Stage(bench.run_live)
-
-    def _rehearse(self, scenario: Scenario) -> None:
-        """Simulate a departure once. Loading the planner on the way would stall the links beyond their time-outs."""
-        if not self._has_rehearsed:
-            self._has_rehearsed, first = True, scenario.timetable.services[0]
-            Bench(_alone(scenario, first.number)).run(until_ms=scenario.timetable.utc_ms(first.first_departure + 3))
 
 
 @dataclass(kw_only=True)
@@ -191,7 +191,7 @@ class BareOnboard(Trains):
 
 
 @dataclass(kw_only=True)
-class Etcs(_OnTrain):
+class Etcs(OnTrain):
     """One train with its ETCS and signalling, for an ATO-OB elsewhere."""
 
     name = "etcs-ob"

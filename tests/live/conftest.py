@@ -4,7 +4,7 @@ import pytest
 import pytest_asyncio
 
 from atolab.live.certificates import Authority
-from atolab.live.identity import THE_TMS, Party
+from atolab.live.identity import THE_CENTRE, THE_TMS, Party
 from tests.live.rig import Lab
 
 
@@ -12,7 +12,7 @@ from tests.live.rig import Lab
 def certificates(tmp_path_factory):
     folder, now = tmp_path_factory.mktemp("lab"), datetime.now(UTC)
     authority, tomorrow = Authority(folder), now + timedelta(days=1)
-    for party in (Party.engine(1001), Party.engine(1002), Party.trackside(1, 1), THE_TMS):
+    for party in (Party.engine(1001), Party.engine(1002), Party.trackside(1, 1), THE_TMS, THE_CENTRE):
         authority.issue(party.file_stem, [party.certified_name], tomorrow)
     authority.issue("api", ["127.0.0.1"], tomorrow)
     authority.issue("expired", [Party.engine(1002).certified_name], now - timedelta(days=1))

@@ -7,7 +7,7 @@ from protocol import Codec, PacketError, codec
 from protocol.delimited import Delimited
 from protocol.framing import ALE_HEADER, ALE_HEADER_BYTES, PREFIXES
 
-_LAYOUTS = (("ss126", "ktcs"), ("ss126", "b1"), ("ss130", None), ("ss139", None))
+_LAYOUTS = (("ss126", "ktcs"), ("ss126", "b1"), ("ss130", None), ("ss139", None), ("remote", None))
 """Those with a length or CRC to check come before b1 could claim their bytes by chance."""
 _TLS_RECORDS = (b"\x16\x03", b"\x15\x03")
 _HTTP = (b"GET /", b"POST /", b"HEAD /", b"PUT /", b"HTTP/1.")

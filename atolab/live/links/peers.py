@@ -16,9 +16,10 @@ from protocol.framing import PREFIXES, Framing, framing_of
 TMS_LINK = "tms"
 """Beside the standard interfaces: our own, between the TMS and other agents."""
 LOOPBACK = "127.0.0.1"
-DEFAULT_PORTS = {"ss126": 7914, "ktcs-udp": 30127, "ss130": 30130, "ss139": 30139, TMS_LINK: 30100}
+DEFAULT_PORTS = {"ss126": 7914, "ktcs-udp": 30127, "ss130": 30130, "ss139": 30139, "remote": 30090, TMS_LINK: 30100}
 """7914 is that of SUBSET-037-3 6.3.4.1.2. The others are ours."""
 API_PORTS = {"http": 30080, "https": 30080}
+_USUAL_SCHEMES = {"ss126": "tcp", TMS_LINK: "tcp", "remote": "tls"}
 _TMS_LIMITS = Limits(frame_bytes=2**22, frames_per_second=1e6, unsent_bytes=2**26, silence=86_400)
 
 
@@ -87,7 +88,7 @@ class Peer:
         """Under the first of `profiles` that is for the interface, or else the built-in one of the URL's scheme."""
         own = next((profile for profile in profiles if interface in profile.interfaces), None)
         schemes = [scheme for scheme in get_args(Transport) if _carries(scheme, interface)]
-        usual = own.transport if own else "tcp" if interface in ("ss126", TMS_LINK) else "udp"
+        usual = own.transport if own else _USUAL_SCHEMES.get(interface, "udp")
         ports = {scheme: DEFAULT_PORTS.get(scheme, DEFAULT_PORTS[interface]) for scheme in schemes}
         security = security or Security()
         parsed = security.admit(Url.parse(url or f"{usual}://", ports))

@@ -106,7 +106,7 @@ class Limits(Model):
 
 class PeerProfile(Model):
     transport: Transport
-    interfaces: tuple[Literal["ss126", "ss130", "ss139"], ...] = ("ss126",)
+    interfaces: tuple[Literal["ss126", "ss130", "ss139", "remote"], ...] = ("ss126",)
     framing: Literal["ale", "length16", "length32", "delimited", "own"] | None = None
     layout: str | None = None
     """A built-in profile of the packets, or a profile file."""

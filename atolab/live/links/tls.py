@@ -118,7 +118,7 @@ class Tunnel:
         stated = (self._session.getpeercert() or {}).get("subjectAltName", ())
         party = Party.among(str(entry[1]) for entry in stated if entry[0] == "DNS")
         if party is None:
-            raise LinkError("the peer's certificate names no engine, ATO-TS or TMS; see check_identity")
+            raise LinkError("the peer's certificate names no engine, ATO-TS, TMS or centre; see check_identity")
         self._ends.meet(party, "its certificate")
 
     def _flush(self) -> None:
