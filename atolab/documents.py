@@ -94,8 +94,9 @@ class Document:
 
 def suggestion(given: object, known: list[str], cutoff: float = 0.6) -> str:
     """The end of a message about an unknown name."""
-    close = difflib.get_close_matches(str(given).lower(), known, n=1, cutoff=cutoff)
-    return f"; did you mean {close[0]!r}?" if close else ""
+    spelt = {name.lower(): name for name in known}
+    close = difflib.get_close_matches(str(given).lower(), spelt, n=1, cutoff=cutoff)
+    return f"; did you mean {spelt[close[0]]!r}?" if close else ""
 
 
 class Loader(yaml.SafeLoader):

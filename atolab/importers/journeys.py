@@ -1,5 +1,6 @@
 """Journeys as published timetables give them, made into services that a train can keep."""
 
+import math
 import re
 import unicodedata
 from collections import Counter
@@ -9,6 +10,7 @@ from functools import cache
 from itertools import count, groupby, pairwise
 
 from atolab.errors import InputError
+from atolab.importers.reader import Imported
 from rail_model.infrastructure import Direction, Platform, Station
 from rail_model.network import Network
 from rail_model.path import Path
@@ -50,7 +52,26 @@ def some(names: Iterable[object], shown: int = 6) -> str:
     return ", ".join(listed[:shown]) + (f" and {len(listed) - shown} more" if len(listed) > shown else "")
 
 
-def running_numbers(names: Sequence[str]) -> tuple[list[str], list[str]]:
+def make_services(
+    origin: object, journeys: Sequence[Journey], network: Network, window: tuple[int, int] | None, report: Imported
+) -> tuple[Service, ...]:
+    """Of the journeys that begin in the window, whose end is not part of it. Their stations must be the network's."""
+    numbers, notes = _running_numbers([journey.name for journey in journeys])
+    first, last = window or (0, math.inf)
+    chosen = [(number, j) for number, j in zip(numbers, journeys, strict=True) if first <= j.start < last]
+    if not chosen:
+        starts = [journey.start for journey in journeys]
+        span = f"from {format_clock(min(starts))} to {format_clock(max(starts))}"
+        raise InputError(f"{origin}: no journey begins in the window; they begin {span}")
+    if len(chosen) < len(journeys):
+        report.unused.append(f"{origin}: {len(journeys) - len(chosen)} journeys that begin outside the window")
+    maker = _ServiceMaker(network)
+    services = tuple(maker.service(number, journey) for number, journey in chosen)
+    report.assumed += [*notes, *maker.assumed]
+    return services
+
+
+def _running_numbers(names: Sequence[str]) -> tuple[list[str], list[str]]:
     """A number for each name, and a note on those that changed. `RE 4711` keeps its digits if they are free."""
     wished = [int(found[1]) if (found := re.fullmatch(r"\D*([0-9]{1,8})\D*", name)) else None for name in names]
     taken = set(wished)
@@ -63,18 +84,8 @@ def running_numbers(names: Sequence[str]) -> tuple[list[str], list[str]]:
     return numbers, [f"running numbers: digits only and each once, so {some(changed)}"] if changed else []
 
 
-def in_window(journeys: Sequence[Journey], window: tuple[int, int] | None, where: object) -> list[bool]:
-    """Whether each journey begins in the window, whose end is not part of it."""
-    starts = [journey.start for journey in journeys]
-    chosen = [window is None or window[0] <= start < window[1] for start in starts]
-    if window and not any(chosen):
-        span = f"they begin from {format_clock(min(starts))} to {format_clock(max(starts))}"
-        raise InputError(f"{where}: no journey begins from {' to '.join(map(format_clock, window))}; {span}")
-    return chosen
-
-
-class ServiceMaker:
-    """Lays journeys on a network, and counts what it has to assume. Their stations must be the network's."""
+class _ServiceMaker:
+    """Lays journeys on a network, and counts what it has to assume."""
 
     def __init__(self, network: Network) -> None:
         self._network = network

@@ -14,12 +14,11 @@ from atolab.importers.gtfs.distances import Distances
 from atolab.importers.gtfs.double_track import BEYOND_ENDS, PLATFORM_OF, double_track, platform_length
 from atolab.importers.gtfs.feed import Feed, is_feed, open_feed
 from atolab.importers.gtfs.trips import Trip, read_trips
-from atolab.importers.journeys import Journey, ServiceMaker, in_window, match_stations, running_numbers, some
+from atolab.importers.journeys import Journey, make_services, match_stations, some
 from atolab.importers.reader import Imported, Part, Request
 from atolab.importers.source import Container, Source
 from rail_model.infrastructure import Direction
 from rail_model.network import Network
-from rail_model.timetable import Service
 from rail_model.units import KMH, SPEED
 
 OPTIONS = frozenset({"date", "window", "route", "line_speed", "encoding"})
@@ -57,24 +56,12 @@ def read(sources: Sequence[Source], request: Request) -> Imported:
         else:
             network, journeys = request.network, _on_given_line(feed, trips, request.network, found)
         if "timetable" in request.wanted:
-            found.timetable, notes = dated(feed, _services(feed, journeys, network, request, found), day, zone)
+            services = make_services(feed.path, journeys, network, request.options.window, found)
+            found.timetable, notes = dated(feed, services, day, zone)
             found.assumed += notes
         if others := sorted(name for name in feed.members if name.removesuffix(".txt") not in _FILES_READ):
             found.unused.append(f"{feed.path}: {some(others)}")
     return found
-
-
-def _services(
-    feed: Feed, journeys: list[Journey], network: Network, request: Request, found: Imported
-) -> list[Service]:
-    numbers, notes = running_numbers([journey.name for journey in journeys])
-    chosen = in_window(journeys, request.options.window, feed.path)
-    if not all(chosen):
-        found.unused.append(f"{feed.path}: {chosen.count(False)} trips that begin outside the window")
-    maker = ServiceMaker(network)
-    services = [maker.service(*numbered) for numbered in compress(zip(numbers, journeys, strict=True), chosen)]
-    found.assumed += [*notes, *maker.assumed]
-    return services
 
 
 def _on_assumed_line(feed: Feed, trips: list[Trip], request: Request, found: Imported) -> tuple[Network, list[Journey]]:

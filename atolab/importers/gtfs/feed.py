@@ -106,8 +106,8 @@ class Feed:
 
     def _records(self, name: str, where: str) -> Iterator[tuple[int, list[str]]]:
         with self.members[name]() as file:
-            encoding = json.detect_encoding(file.read(4))
-        encoding = self.encoding if self.encoding and encoding == "utf-8" else encoding
+            marked = json.detect_encoding(file.read(4))  # by a byte order mark
+        encoding = self.encoding if self.encoding and marked == "utf-8" else marked
         with io.TextIOWrapper(self.members[name](), encoding, errors="surrogateescape", newline="") as text:
             reader = csv.reader(_lines(where, text), skipinitialspace=True, strict=True)
             try:
@@ -125,11 +125,15 @@ def is_feed(path: Path) -> bool:
 def open_feed(path: Path, encoding: str | None = None) -> Iterator[Feed]:
     """A zip archive or a folder. It has no members if it is something else than a feed."""
     if path.is_dir():
-        files: Members = {file.name.lower(): partial(file.open, "rb") for file in path.iterdir() if file.is_file()}
+        files: Members = {file.name.lower(): partial(_open_bytes, file) for file in path.iterdir() if file.is_file()}
         yield Feed(path, files if _looks_like_feed(files) else {}, encoding)
     else:
         with open_archive(path, MAX_BYTES) as archive:
             yield Feed(path, _packed(path, archive), encoding)
+
+
+def _open_bytes(path: Path) -> IO[bytes]:
+    return path.open("rb")
 
 
 def _looks_like_feed(names: Collection[str]) -> bool:
