@@ -1,5 +1,6 @@
 """Judges a run from its events: the trains' true motion against the journeys that the TMS set them."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -7,14 +8,19 @@ from datetime import datetime
 from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
+from atolab.disruptions import Disruptions
 from atolab.outcome import Outcome, Stop, TrainOutcome
 from atolab.scenario.model import Scenario
 from atolab.trace import EventRecord
 from rail_model.actor import TMS, Address, TrainAddresses
 from rail_model.infrastructure import Platform, Side
 from rail_model.messages.driver import Button
+from rail_model.messages.gateway import CrossingSignal
 from rail_model.timetable import Action, Call
+from rail_model.units import KMH
 from train_sim.duty import AT_STOP
+
+CROSSING_TOLERANCE = 2 * KMH
 
 
 def local_clock(scenario: Scenario, utc_ms: float) -> datetime:
@@ -30,6 +36,7 @@ class Judge:
         self._running = set(self._trains)
         self._bad_packets: Counter[Address] = Counter()
         self._first_reasons: dict[Address, str] = {}
+        self._mishaps: list[str] = []
         self._time_ms = 0
         self._complete = False
 
@@ -46,6 +53,8 @@ class Judge:
                 self._running.discard(sender)
         elif sender == TMS and kind == "journey":
             self._trains[TrainAddresses.of(details["train"]).vehicle].replan(details["calls"])
+        elif kind == "loose_part" and details["accident"]:
+            self._mishaps.append(f"part {details['name']} {details['accident']} at {details['position']:.0f} m")
         elif kind == "end_of_run":
             self._complete = True
 
@@ -56,6 +65,7 @@ class Judge:
         failures = [] if self._complete else ["the trace ends before the run does"]
         for train in self._trains.values():
             failures += (f"train {train.number} {failure}" for failure in train.failures())
+        failures += self._mishaps
         for address, count in self._bad_packets.items():
             failures.append(f"{address} refused {count} packets, the first because {self._first_reasons[address]}")
         trains = tuple(train.outcome() for train in self._trains.values())
@@ -88,6 +98,7 @@ class _TrainJudge:
         self.number = number
         self._scenario = scenario
         self._train = scenario.train(number)
+        self._length = self._train.length
         itinerary = scenario.itineraries[number]
         self._path = itinerary.path
         self._calls = itinerary.service.calls[1:]
@@ -106,6 +117,10 @@ class _TrainJudge:
         self._interventions = 0
         self._mishaps: list[str] = []
         self._ended = False
+        self._disruptions = Disruptions()
+        self._is_moving = False
+        self._has_joined = False
+        self._is_isolated = False
 
     def replan(self, calls: list[dict[str, Any]]) -> None:
         for call in calls:
@@ -114,6 +129,9 @@ class _TrainJudge:
     def observe(self, now_ms: int, kind: str, details: dict[str, Any]) -> None:
         if "position" in details:
             self._front, self._energy_kwh = self._path.running(details["position"]), details["energy_kwh"]
+        if kind == "motion":
+            return
+        self._disruptions.observe(now_ms, kind, details)
         match kind:
             case "moving":
                 self._leave(now_ms)
@@ -123,12 +141,37 @@ class _TrainJudge:
                 self._open_doors(now_ms, Side(details["side"]))
             case "driver" if details["input"] in (Button.SKIP_STOP, Button.REVOKE_SKIP):
                 self._skip_next_stop(details["input"] == Button.SKIP_STOP)
-            case "braked_by_etcs":
+            case "braked_by_etcs" if "etcs" not in self._disruptions.lasting:
                 self._interventions += 1
             case "accident":
                 self._mishaps.append(f"{details['cause']} at {details['position']:.0f} m")
             case "journey_end":
                 self._ended = True
+            case _:
+                self._observe_out_of_course(kind, details)
+
+    def _observe_out_of_course(self, kind: str, details: dict[str, Any]) -> None:
+        match kind:
+            case "split" | "joined" | "broke_apart":
+                self._length = details["length"]
+            case "coupled":
+                self._has_joined = True
+            case "etcs_isolated":
+                self._is_isolated = True
+            case "on_crossing" if fault := self._fault_on_crossing(details):
+                self._mishaps.append(f"entered crossing {details['crossing']} {fault}")
+            case "action_refused":
+                self._mishaps.append(f"could not do as the scenario asks: {details['reason']}")
+
+    def _fault_on_crossing(self, details: dict[str, Any]) -> str | None:
+        """While ETCS works, the speed at a crossing is its business."""
+        signal, limit = details["signal"], self._scenario.network.crossing_by_id[details["crossing"]].speed
+        if signal == CrossingSignal.FLAG_STOP:
+            return "against the flagman"
+        is_unguarded = self._is_isolated and signal in (CrossingSignal.NONE, CrossingSignal.LIGHTS_DARK)
+        if is_unguarded and details["speed"] > limit + CROSSING_TOLERANCE:
+            return f"at {details['speed'] / KMH:.0f} km/h although the road was not warned"
+        return None
 
     def outcome(self) -> TrainOutcome:
         stops, before = [], 0.0
@@ -145,7 +188,8 @@ class _TrainJudge:
                 )
             )
             before = arrival.energy_kwh
-        return TrainOutcome(self.number, tuple(stops), round(self._energy_kwh, 3), self._interventions)
+        energy_kwh, disruptions = round(self._energy_kwh, 3), tuple(self._disruptions.history)
+        return TrainOutcome(self.number, tuple(stops), energy_kwh, self._interventions, disruptions)
 
     def failures(self) -> Iterator[str]:
         yield from self._mishaps
@@ -154,9 +198,12 @@ class _TrainJudge:
         for arrival in self._served():
             yield from self._faults_of(arrival)
         missed = [station for station in self._stops_due() if not self._skipped_by_driver.get(station)]
+        is_held_up = bool(self._disruptions.lasting) and not (self._is_moving or self._ended)
+        if is_held_up or self._has_joined:
+            missed = [station for station in missed if self._planned_fronts[station] < self._front - AT_STOP]
         if missed:
             yield f"did not stop at {', '.join(missed)}"
-        elif not self._ended:
+        elif not (self._ended or is_held_up):
             yield "did not end its journey"
 
     def _served(self) -> Iterator[_Arrival]:
@@ -171,7 +218,9 @@ class _TrainJudge:
             yield f"stopped {where} its mark at {station}; the limit is {limits.stop_error:g} m"
         # A train that has not heard of the last call rightly stops, but nobody waits for it there.
         is_needless = arrival.call.action is Action.ON_REQUEST and not self._demands[station].stop
-        is_punctual = -limits.lateness - arrival.call.arrival_window <= arrival.lateness <= limits.lateness
+        is_excused = arrival.time_ms > (self._disruptions.since_ms or math.inf)
+        is_late = arrival.lateness > limits.lateness and not is_excused
+        is_punctual = arrival.lateness >= -limits.lateness - arrival.call.arrival_window and not is_late
         if not (is_punctual or is_needless):
             when = "late" if arrival.lateness > 0 else "early"
             yield f"arrived {abs(arrival.lateness):.1f} s {when} at {station}; the limit is {limits.lateness:g} s"
@@ -185,6 +234,7 @@ class _TrainJudge:
 
     def _arrive(self, now_ms: int, details: dict[str, Any]) -> None:
         """A train may draw up to its mark until its doors open."""
+        self._is_moving = False
         near = [found for found in self._marks(details["track"]) if abs(found[0]) <= AT_STOP]
         if not near:
             return
@@ -203,10 +253,11 @@ class _TrainJudge:
             platforms = network.station_by_name[call.station].platforms
             for platform in [platform for platform in platforms if platform.track == track] or platforms:
                 mark = path.running(platform.stopping_point(path.direction, call.alignment))
-                yield self._front - mark - call.alignment.front_offset(self._train.length), call, platform
+                yield self._front - mark - call.alignment.front_offset(self._length), call, platform
 
     def _leave(self, now_ms: int) -> None:
         arrival, self._standing_at, self._has_moved = self._standing_at, None, True
+        self._is_moving = True
         if arrival is not None and arrival.call is not self._calls[-1]:
             demand = self._demands[arrival.call.station]
             arrival.left_early = (demand.departure_ms - now_ms) / 1000 if demand.stop else 0.0

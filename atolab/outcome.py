@@ -30,6 +30,8 @@ class TrainOutcome:
     energy_kwh: float
     etcs_interventions: int
     """How often ETCS commanded a brake."""
+    disruptions: tuple[str, ...] = ()
+    """What truly held it up, in words. From the first on, lateness does not count against it."""
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from typing import Annotated, Final, Self
 from pydantic import Field, StrictInt, model_validator
 
 from rail_model.base import InconsistencyError, Model, Name, require_unique
-from rail_model.infrastructure import Side, Stretch
+from rail_model.infrastructure import LineSpeed, Side, Stretch
 from rail_model.units import DURATION, LENGTH, SHARE, SPEED, Duration, Length, Share, Speed, within
 
 Grade = Annotated[StrictInt, Field(ge=1, le=4)]
@@ -17,7 +17,6 @@ Grade = Annotated[StrictInt, Field(ge=1, le=4)]
 STANDARD_GRADE: Final = 2
 DRIVERLESS: Final = 3
 """From this grade on, the sensor watches the track."""
-UNATTENDED: Final = 4
 
 _Chance = Annotated[Share, within(SHARE, 0, 1)]
 
@@ -34,6 +33,8 @@ class ObjectClass(StrEnum):
 
 
 class PlaceKind(StrEnum):
+    CROSSING = "crossing"
+    """An open one, of which ETCS knows nothing."""
     ANIMAL_ZONE = "animal-zone"
     FIRE_PRONE = "fire-prone"
     PARKING_LOT = "parking-lot"
@@ -52,6 +53,10 @@ class KnownPlace(Stretch):
     kind: PlaceKind
     side: Side = Side.BOTH
     offset: Annotated[Length, within(LENGTH, 0, 100)] = 3.0
+    speed: LineSpeed | None = None
+    """The limit for a driverless train."""
+    on_sight: bool = False
+    """Whether a driverless train enters only as far as it sees. At a crossing it always does."""
 
 
 class LineAutomation(Model):
@@ -59,7 +64,6 @@ class LineAutomation(Model):
     """The highest, outside the `areas`."""
     areas: tuple[GradeArea, ...] = ()
     places: tuple[KnownPlace, ...] = ()
-    """The repository also holds the line's level crossings, which need no entry here."""
 
     def grade_at(self, position: float) -> int:
         """Where areas overlap, the lowest counts."""
@@ -77,7 +81,7 @@ class Sensor(Model):
     range: Annotated[Length, within(LENGTH, 10, 2000)] = 600.0
     field: Annotated[Length, within(LENGTH, 2, 100)] = 30.0
     """How far it looks to each side of the track's centre."""
-    cycle: Annotated[Duration, within(DURATION, 0.1, 2)] = 0.2
+    cycle: Annotated[Duration, within(DURATION, 0.1, 0.5)] = 0.2
     latency: Annotated[Duration, within(DURATION, 0, 2)] = 0.2
     distance_noise: Annotated[Share, within(SHARE, 0, 0.2)] = 0.01
     """This and the next two are standard deviations."""
@@ -95,8 +99,6 @@ class TrainAutomation(Model):
     grade: Grade = STANDARD_GRADE
     """The highest that the train can run in. The grade in force is the lower of this and the line's."""
     sensor: Sensor | None = None
-    remote_control: bool = False
-    """Whether it has a gateway and a cab camera for a remote operator."""
 
     @model_validator(mode="after")
     def _driverless_needs_a_sensor(self) -> Self:

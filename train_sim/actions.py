@@ -1,17 +1,23 @@
 """What a scenario can make happen to a train or to the ground."""
 
 from enum import StrEnum
-from typing import Annotated, Literal
+from typing import Annotated, Final, Literal
 
 from pydantic import Field
 
 from rail_model.automation import ObjectClass
 from rail_model.base import Model, Name
-from rail_model.infrastructure import LineSpeed, Stretch
+from rail_model.duties import Crew
+from rail_model.infrastructure import MAIN_TRACK, LineSpeed, Stretch
 from rail_model.messages.driver import Button
 from rail_model.timetable import RunningNumber
 from rail_model.units import LENGTH, SHARE, SPEED, Duration, Length, Position, Share, Speed, within
 
+SHORTEST_PART: Final = 10.0
+CrewName = Literal["driver", "attendant", "nobody"]
+CREWS: Final[dict[CrewName, Crew]] = {"driver": Crew.DRIVER, "attendant": Crew.ATTENDANT, "nobody": Crew.NOBODY}
+
+_Part = Annotated[Length, within(LENGTH, SHORTEST_PART, 4095)]
 _Size = Annotated[Length, within(LENGTH, 0.05, 1000)]
 _Velocity = Annotated[float, SPEED.reader, SPEED.writer, within(SPEED, -100, 100)]
 
@@ -106,7 +112,7 @@ class SetIntegrity(CabAction):
 
 
 class FailEtcs(CabAction):
-    """The ETCS on-board goes dead for good, which applies the emergency brake."""
+    """The ETCS on-board goes to System Failure, which applies the emergency brake."""
 
     action: Literal["fail-etcs"] = "fail-etcs"
 
@@ -131,26 +137,77 @@ class HandBackControl(CabAction):
     action: Literal["hand-back-control"] = "hand-back-control"
 
 
-class PlaceObject(Model):
+class ReportMalfunction(CabAction):
+    """The train control tells the remote operator of a defect that does not itself stop the train."""
+
+    action: Literal["report-malfunction"] = "report-malfunction"
+    what: Name
+
+
+class SetCrew(CabAction):
+    """Somebody boards or leaves."""
+
+    action: Literal["set-crew"] = "set-crew"
+    crew: CrewName
+
+
+class PressContinue(CabAction):
+    """Whoever is on board lets a driverless ATO go on after it has stopped out of course."""
+
+    action: Literal["press-continue"] = "press-continue"
+
+
+class BreakTrain(CabAction):
+    """The rear comes off, at any speed. It brakes, and so does the front part unless the break goes `unnoticed`."""
+
+    action: Literal["break-train"] = "break-train"
+    keeps: _Part
+    unnoticed: bool = False
+
+
+class SplitTrain(CabAction):
+    """The rear is uncoupled at the next standstill. It runs on as the service that it `leaves`, or else stays."""
+
+    action: Literal["split-train"] = "split-train"
+    keeps: _Part
+    leaves: RunningNumber | None = None
+
+
+class JoinTrain(CabAction):
+    """On sight, the driver closes up `to` the rear of a standing train, couples, and ends the mission."""
+
+    action: Literal["join-train"] = "join-train"
+    to: RunningNumber
+
+
+class EnterTrainLength(CabAction):
+    """At the next standstill the driver shuts the brake pipe of what is left, and enters its true length."""
+
+    action: Literal["enter-length"] = "enter-length"
+
+
+class ObjectShape(Model):
+    """Each size that is left out is typical of the kind. `length` and `along` are along the track."""
+
+    kind: ObjectClass
+    length: _Size | None = None
+    width: _Size | None = None
+    height: _Size | None = None
+    along: _Velocity = 0.0
+    across: _Velocity = 0.0
+
+
+class PlaceObject(ObjectShape):
     """Puts a thing on or beside the line, in the place of any with its `id`. Nothing says whether it is in the way."""
 
     action: Literal["place-object"] = "place-object"
     id: Name
-    kind: ObjectClass
     position: Position
     """Of its centre, as is the `offset`."""
     offset: Annotated[Position, within(LENGTH, -1000, 1000)] = 0.0
-    """From the centre of the track, positive to the right of a train running up."""
+    """From the track's centre. Offset and speeds are as a train running up sees them: right and away are positive."""
     track: Name | None = None
     """Without one, the offset holds for every track."""
-    length: _Size | None = None
-    """Along the track. Each size that is left out is typical of the kind."""
-    width: _Size | None = None
-    height: _Size | None = None
-    along: _Velocity = 0.0
-    """Its speed in the up direction."""
-    across: _Velocity = 0.0
-    """Its speed towards higher offsets."""
     moves_for: Duration | None = None
     on_horn: Literal["ignore", "stop", "flee"] = "ignore"
     reaction: Duration = 1.5
@@ -184,7 +241,20 @@ class SetFriction(Stretch):
     friction: Annotated[float, Field(gt=0, le=0.6)]
 
 
+class SetDetection(Model):
+    """Makes the train detection at a place fail, so that it shows occupied, or mends it."""
+
+    action: Literal["set-detection"] = "set-detection"
+    position: Position
+    track: Name = MAIN_TRACK
+    failed: bool
+
+
 AnyInstruction = Drive | MoveLever | PullEmergencyBrake | EnterNumber | NoticeRestriction | Distract
-AnyDefect = JamBrake | SetOdometryError | SetIntegrity | FailEtcs | FailSensor
-AnyCabAction = AnyInstruction | AnyDefect | Press | PressStopButton | SwitchAto | OverrideControl | HandBackControl
-AnyGroundAction = SetCrossing | SetFriction | PlaceObject | RemoveObject | SetVisibility
+AnyDefect = JamBrake | SetOdometryError | SetIntegrity | FailEtcs
+AnyAutomationAction = OverrideControl | HandBackControl | FailSensor | ReportMalfunction | SetCrew | PressContinue
+AnyFormationAction = BreakTrain | SplitTrain | JoinTrain | EnterTrainLength
+AnyCabAction = (
+    AnyInstruction | AnyDefect | AnyAutomationAction | AnyFormationAction | Press | PressStopButton | SwitchAto
+)
+AnyGroundAction = SetCrossing | SetFriction | SetDetection | PlaceObject | RemoveObject | SetVisibility

@@ -18,15 +18,16 @@ def true_axles(train: Train) -> int:
 
 
 class AxleCounters:
-    """A train counts whole in every section that it touches, so a count is never too low."""
+    """A train counts whole in every TTD that it touches, so a count is never too low."""
 
     def __init__(self, ground: Ground) -> None:
         self._ground = ground
         self._counts: dict[str, int] = {}
 
     def changes(self, sections: Iterable[str]) -> Iterator[AxlesCounted]:
-        for section in sections:
-            axles = sum(train.axles for train in self._ground.occupants[section])
-            if axles != self._counts.get(section):
-                self._counts[section] = axles
-                yield AxlesCounted(section, axles)
+        plan, occupants = self._ground.plan, self._ground.occupants
+        for ttd in dict.fromkeys(plan.ttd_of[section] for section in sections):
+            axles = sum(train.axles for train in {train for section in plan.ttds[ttd] for train in occupants[section]})
+            if axles != self._counts.get(ttd):
+                self._counts[ttd] = axles
+                yield AxlesCounted(ttd, axles)

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from rail_model.actor import RBC, Actor
 from rail_model.messages.trackside import CrossingDetected
-from rail_model.network import Network
 from rail_model.path import Path
+from train_sim.ground import Ground
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,7 +39,8 @@ class Approaches:
 class Crossings:
     """The defect of one with a trigger shows when it should close, and that of any other at once."""
 
-    def __init__(self, network: Network, wayside: Actor) -> None:
+    def __init__(self, ground: Ground, wayside: Actor) -> None:
+        network = ground.network
         self.closed_by_ms: dict[int, int] = {}
         """By the trigger whose crossings are closing."""
         self._wayside = wayside
@@ -51,6 +52,8 @@ class Crossings:
         self._at_rest = {lx.id: not lx.passive and lx.id not in doubted for lx in network.level_crossings}
         """Whether each counts as protected while it is sound and no train approaches."""
         self._told = dict(self._at_rest)
+        self._lights_on = ground.lights_on
+        self._lights_on |= {lx.id for lx in network.level_crossings if not (lx.passive or lx.id in self._trigger_of)}
 
     def report_all(self) -> None:
         for name, protected in self._told.items():
@@ -75,6 +78,7 @@ class Crossings:
             self.closed_by_ms.pop(index, None)
             for name in trigger.crossings:
                 self._wayside.report("crossing", crossing=name, state="open")
+                self._lights_on.discard(name)
                 self._tell(name, protected=self._at_rest[name] and self._told[name])
 
     def finish_closing(self, now_ms: int) -> None:
@@ -86,6 +90,7 @@ class Crossings:
     def _prove(self, name: str) -> None:
         working = name not in self._defective
         self._wayside.report("crossing", crossing=name, state="protected" if working else "failed")
+        (self._lights_on.add if working else self._lights_on.discard)(name)
         self._tell(name, protected=working)
 
     def _tell(self, name: str, *, protected: bool) -> None:

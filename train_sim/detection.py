@@ -23,9 +23,9 @@ class DelayedDetection:
 
     def look_at(self, now_ms: int, sections: Iterable[str]) -> None:
         """The first look at a TTD is reported without delay."""
-        plan, occupants = self._ground.plan, self._ground.occupants
+        plan = self._ground.plan
         for ttd in dict.fromkeys(plan.ttd_of[section] for section in sections):
-            occupied = any(occupants[section] for section in plan.ttds[ttd])
+            occupied = self._ground.shows_occupied(ttd)
             if occupied != self._occupied.get(ttd):
                 due_ms = now_ms + (self._delays_ms[occupied] if ttd in self._occupied else 0)
                 self._occupied[ttd], self._free_at_ms[ttd] = occupied, -1 if occupied else due_ms

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from enum import Enum, auto
 
 from rail_model.infrastructure import Side
 from rail_model.messages.driver import AtoStatus, Button, Display, DoorAdvice, EnterData, Prompt, StopAccuracy
@@ -21,6 +22,8 @@ from train_sim.duty import AT_STOP, Duty
 from train_sim.footprint import Footprint
 from train_sim.hand_driving import SHORT_OF_AUTHORITY, HandDriving
 from train_sim.jogging import Jog
+from train_sim.lookout import ISOLATED, ON_SIGHT, Lookout
+from train_sim.sight import Sight
 from train_sim.tcms import Tcms
 
 REACTION_MS = 500
@@ -41,26 +44,50 @@ MAIN_SWITCH_LEAD = 1.0
 SET_BACK_MARGIN = 0.25
 """In hand against the distance after which ETCS brakes a train that moves backwards (SUBSET-026 3.14.3.2)."""
 
-_WITH_AUTHORITY = ("FS", "AD", "OS")
+_WITH_AUTHORITY = ("FS", "AD", "OS", ISOLATED)
 _WITHOUT_AUTHORITY = ("SR", "SN")
 _OFF_THE_MARK = (StopAccuracy.SHORT, StopAccuracy.BEYOND)
 _DOOR_SIDES = {DoorAdvice.OPEN_LEFT: Side.LEFT, DoorAdvice.OPEN_RIGHT: Side.RIGHT, DoorAdvice.OPEN_BOTH: Side.BOTH}
+
+
+class Task(Enum):
+    """What is asked of whoever is in the cab. Where nobody is, the train control starts and ends the mission."""
+
+    DRIVE = auto()
+    DRIVE_BY_HAND = auto()
+    ATTEND = auto()
+    """Work the doors, and touch nothing else."""
+    KEEP_ATO_OFF = auto()
+    """The same, while somebody else drives."""
+
+
+_DRIVE, _DRIVING = Task.DRIVE, (Task.DRIVE, Task.DRIVE_BY_HAND)
 
 
 class Driver:
     """After a trip the driver acknowledges and waits: starting again needs somebody's permission."""
 
     def __init__(
-        self, style: DrivingStyle, duty: Duty, tcms: Tcms, footprint: Footprint, enter: Callable[[object], None]
+        self,
+        style: DrivingStyle,
+        duty: Duty,
+        tcms: Tcms,
+        footprint: Footprint,
+        enter: Callable[[object], None],
+        sight: Sight | None = None,
     ) -> None:
         """`enter` takes the driver's inputs to the ETCS display."""
         self.style = style
         self.display = Display(mode="NP")
         self.finished = False
+        self.task = Task.DRIVE
+        self.is_present = True
+        self.enter = enter
+        self._sight = sight or Sight(footprint)
+        self.lookout = Lookout(self._sight, tcms.dynamics)
         self._duty = duty
         self._tcms = tcms
         self._footprint = footprint
-        self._enter = enter
         self._hands = HandDriving(tcms.dynamics, footprint.path)
         self._answer: tuple[object, int] = (None, 0)
         self._arrived_ms: int | None = None
@@ -74,8 +101,9 @@ class Driver:
         self._jog: Jog | None = None
         self._has_jogged = False
         path = footprint.path
-        limits = path.spans(path.network.current_limits) if path.network.electrification.volts else ()
-        self._powerless = [(start, end + footprint.length) for start, end, limit in limits if not limit.current]
+        is_supplied = path.network.electrification.volts and tcms.dynamics.train.traction.electric
+        limits = path.spans(path.network.current_limits) if is_supplied else ()
+        self._powerless = [(start, end) for start, end, limit in limits if not limit.current]
 
     def instruct(self, now_ms: int, action: AnyInstruction) -> None:
         match action:
@@ -87,15 +115,18 @@ class Driver:
                 self._tcms.desk.emergency_brake = True
             case EnterNumber():
                 self._data = replace(self._data, running_number=action.number)
-                self._enter(self._data)
+                self.enter(self._data)
             case NoticeRestriction():
                 self._cautions.notice(action)
             case Distract():
                 self._distracted_until_ms = now_ms + round(action.duration * 1000)
 
+    def is_attentive(self, now_ms: int) -> bool:
+        return now_ms >= self._distracted_until_ms
+
     def act(self, now_ms: int) -> None:
         desk, standing = self._tcms.desk, not self._tcms.dynamics.speed
-        cautions = self._cautions
+        cautions, drives = self._cautions, self.task in _DRIVING
         if self.display.crossing or cautions.restrictions or cautions.by_hand:
             cautions.observe(now_ms, self.display, standing)
         if self._powerless:
@@ -103,26 +134,38 @@ class Driver:
         if standing:
             desk.emergency_brake = False
             self._consider_jogging()
+        if not drives:
+            self._jog = None
+        has_cause_to_look = self._footprint.ground.is_eventful or self._sight.meets_flagmen or self.lookout.by_hand
+        if has_cause_to_look or self.display.mode in ON_SIGHT:
+            self._look_out(now_ms, drives)
         if self._jog is None:
             self._follow_timetable(now_ms, standing)
             if standing:
                 self._work_doors(now_ms)
         position, until_ms = self._held_lever
-        desk.lever = position if now_ms < until_ms else self._lever(now_ms, standing)
+        desk.lever = 0.0 if not drives else position if now_ms < until_ms else self._lever(now_ms, standing)
         if now_ms >= self._distracted_until_ms:
             self._answer_display(now_ms, self._wanted_input(lever_held=now_ms < until_ms))
 
+    def _look_out(self, now_ms: int, drives: bool) -> None:
+        if drives and self.style is not DrivingStyle.RECKLESS and self.is_attentive(now_ms):
+            self.lookout.watch(now_ms, self.display.mode)
+            self._tcms.desk.emergency_brake |= self.lookout.brakes_hard
+        else:
+            self.lookout.look_away()
+
     def _work_main_switch(self) -> None:
         """By the boards at the lineside."""
-        front = self._footprint.front
+        front, rear = self._footprint.front, self._footprint.front - self._footprint.length
         soon = front + MAIN_SWITCH_LEAD * max(self._tcms.dynamics.speed, 0.0)
-        self._tcms.desk.main_switch_closed = not any(start <= soon and front < end for start, end in self._powerless)
+        self._tcms.desk.main_switch_closed = not any(start <= soon and rear < end for start, end in self._powerless)
 
     def _consider_jogging(self) -> None:
         """Once a stop, when the ATO says that the train is off its mark and before the doors have opened."""
         if self._jog and self._jog.done:
             self._jog = None
-        if self.display.stop_accuracy not in _OFF_THE_MARK or self._has_jogged:
+        if self.display.stop_accuracy not in _OFF_THE_MARK or self._has_jogged or self.task not in _DRIVING:
             return
         network, distance = self._footprint.path.network, self._duty.distance_to_stop
         furthest_back = network.national_values.d_nvroll
@@ -160,9 +203,9 @@ class Driver:
 
     def _work_doors(self, now_ms: int) -> None:
         doors, display = self._tcms.doors, self.display
-        if display.door_advice in _DOOR_SIDES and not self._doors_done:
+        if self.is_present and display.door_advice in _DOOR_SIDES and not self._doors_done:
             doors.open(now_ms, _DOOR_SIDES[display.door_advice])
-        elif display.door_advice is DoorAdvice.CLOSE or self._nobody_else_closes:
+        elif self.is_present and (display.door_advice is DoorAdvice.CLOSE or self._nobody_else_closes):
             doors.close(now_ms)
         elif self._arrived_ms is not None and display.mode != "AD":
             kept_open = self._duty.is_last or display.train_hold or (display.dwell_time or 0) * 1000 > doors.closing_ms
@@ -192,13 +235,17 @@ class Driver:
             return self._jog.lever(duty.distance_to_stop)
         if self._cautions.by_hand:
             display = self._cautions.heeded(display)
+        if self.lookout.by_hand:
+            display = self.lookout.heeded(display)
         if standing and not self._sets_off(now_ms, display):
             dynamics = self._tcms.dynamics
             is_held = abs(dynamics.gravity) <= dynamics.holding_force + dynamics.friction_brake
             return 0.0 if is_held else HOLDING_LEVER
         if display.mode not in _WITH_AUTHORITY + _WITHOUT_AUTHORITY:
             return -1.0
-        if self._hands.path is not self._footprint.path:
+        if display.mode == ISOLATED and display.permitted_speed is None:
+            return -1.0
+        if self._hands.path is not self._footprint.path or self._hands.train is not self._tcms.dynamics.train:
             self._hands = HandDriving(self._tcms.dynamics, self._footprint.path)
         stop, arrival_ms = (duty.stop, duty.arrival_ms) if self._arrived_ms is None else duty.following
         if display.mode == "SR":
@@ -241,7 +288,8 @@ class Driver:
 
     @property
     def _wants_ato(self) -> bool:
-        return self.style is DrivingStyle.ATO and not self._cautions.by_hand and self._jog is None
+        by_hand = self._cautions.by_hand or self.lookout.by_hand or self._jog is not None
+        return self.style is DrivingStyle.ATO and self.task is _DRIVE and not by_hand
 
     def _wanted_input(self, lever_held: bool) -> object:
         display = self.display
@@ -249,10 +297,12 @@ class Driver:
             return None
         if display.prompt is Prompt.ENTER_DATA:
             return self._data
-        if display.prompt is Prompt.ACKNOWLEDGE:
-            return Button.ACKNOWLEDGE
         if display.prompt is Prompt.START and display.mode == "SB":
             return Button.START
+        if self.task is Task.ATTEND:
+            return None
+        if display.prompt is Prompt.ACKNOWLEDGE and self.is_present:
+            return Button.ACKNOWLEDGE
         if display.mode == "AD" and (not self._wants_ato or self._ato_has_given_up):
             return Button.ATO_DISENGAGE
         if self._wants_ato and display.ato_status is AtoStatus.READY and not lever_held:
@@ -268,4 +318,4 @@ class Driver:
             self._answer = (wanted, now_ms + REACTION_MS)
         elif wanted is not None and now_ms >= self._answer[1]:
             self._answer = (wanted, now_ms + REPEAT_MS)
-            self._enter(wanted)
+            self.enter(wanted)

@@ -2,6 +2,7 @@
 
 import math
 from collections import deque
+from copy import copy
 from dataclasses import dataclass
 
 from rail_model.braking import brake_model
@@ -43,21 +44,42 @@ class Dynamics:
     """Forces are magnitudes in N; speed and acceleration are signed, forwards positive."""
 
     def __init__(self, train: Train, deviation: Deviation) -> None:
-        self.train = train
-        self.inertia = train.inertia * (1 + deviation.mass)
-        self.weight = train.mass * (1 + deviation.mass) * GRAVITY
-        self.friction_brake_force = train.friction_brake.max_force
-        self.locomotive_brake_force = LOCOMOTIVE_BRAKE_RATE * train.driven_mass * train.mass * GRAVITY
-        separate = train.brake_control is BrakeControl.SEPARATE
-        unit_holding_force = min(train.friction_brake.max_force, HOLDING_GRADIENT * train.mass * GRAVITY)
-        self.holding_force = self.locomotive_brake_force if separate else unit_holding_force
-        self.has_dynamic_brake = train.dynamic_brake is not None
+        self._deviation = deviation
+        self._take_data(train)
         self.speed = self.acceleration = self.energy = 0.0
         self.traction = self.dynamic_brake = self.friction_brake = self.locomotive_brake = 0.0
         self.available_traction = self.available_dynamic_brake = 0.0
         self.gravity = self.resistance = 0.0
         """Both oppose forward motion when positive."""
         self.slipping = self.sliding = False
+        self._brake_pipe = deque([0.0] * round(train.friction_brake.delay / STEP))
+        self._emergency_for = 0.0
+        self._emergency_share = 0.0
+
+    def refit(self, train: Train) -> None:
+        """It has lost or gained vehicles. The brakes stay applied as far as they were."""
+        share = train.friction_brake.max_force / self.friction_brake_force
+        self.friction_brake *= share
+        self._brake_pipe = deque(force * share for force in self._brake_pipe)
+        self._take_data(train)
+
+    def copy_for(self, part: Train) -> "Dynamics":
+        """Of a part that comes off now, and so loses its traction and dynamic brake."""
+        twin = copy(self)
+        twin.refit(part)
+        twin.traction = twin.dynamic_brake = 0.0
+        return twin
+
+    def _take_data(self, train: Train) -> None:
+        self.train = train
+        self.inertia = train.inertia * (1 + self._deviation.mass)
+        self.weight = train.mass * (1 + self._deviation.mass) * GRAVITY
+        self.friction_brake_force = train.friction_brake.max_force
+        self.locomotive_brake_force = LOCOMOTIVE_BRAKE_RATE * train.driven_mass * train.mass * GRAVITY
+        separate = train.brake_control is BrakeControl.SEPARATE
+        unit_holding_force = min(train.friction_brake.max_force, HOLDING_GRADIENT * train.mass * GRAVITY)
+        self.holding_force = self.locomotive_brake_force if separate else unit_holding_force
+        self.has_dynamic_brake = train.dynamic_brake is not None
 
         # Reading the data sheet's attributes is slow, so what each step needs is looked up once.
         self._running_resistance = train.resistance.force
@@ -65,17 +87,14 @@ class Dynamics:
         self._most_dynamic_brake = train.dynamic_brake.force if train.dynamic_brake else train.dynamic_brake_force
         self._efficiency = train.traction.efficiency
         self._driven_share = train.driven_mass
-        self._resistance_factor = 1 + deviation.resistance
+        self._resistance_factor = 1 + self._deviation.resistance
         self._regeneration = train.dynamic_brake.efficiency if train.dynamic_brake else 0.0
         self._traction_response = _response(train.traction.lag)
         self._dynamic_response = _response(train.dynamic_brake.lag if train.dynamic_brake else 0.0)
         self._apply_response = _response(train.friction_brake.lag)
         self._release_response = _response(train.friction_brake.release_lag)
         self._locomotive_response = _response(LOCOMOTIVE_BRAKE_LAG)
-        self._brake_pipe = deque([0.0] * round(train.friction_brake.delay / STEP))
         self._emergency = brake_model(train.etcs_brakes, train.length)
-        self._emergency_for = 0.0
-        self._emergency_share = 0.0
 
     def sense(self, surroundings: Surroundings, main_switch_closed: bool = True) -> None:
         """Work out what the place and the speed allow, before the train control decides."""

@@ -28,6 +28,9 @@ class Footprint:
         self.front = front
         self.length = length
         self.axles = 0
+        self.speed = 0.0
+        self.is_loose = False
+        """It is a part that a train has left behind."""
         self.sections: tuple[str, ...] = ()
         self._satellite_error = satellite_error
         self._points_changes = -1
@@ -60,6 +63,32 @@ class Footprint:
 
     def leave(self) -> None:
         self._cover(())
+
+    def resize(self, length: float) -> None:
+        """The front stays where it is. The next `update` covers the sections."""
+        self.length = length
+        self._take(self.path)
+
+    def take_place_of(self, other: "Footprint") -> None:
+        """Facing this one's own direction."""
+        path, ends = self.path, (other.chainage, other.path.chainage(other.front - other.length))
+        tracks = [track for track, *_ in other.extents()][:: path.direction.sign * other.path.direction.sign]
+        self.front = max(map(path.running, ends))
+        self._take(path if set(tracks) <= set(path.track_ids) else Path.through(path.network, path.direction, tracks))
+
+    def overlaps(self, other: "Footprint") -> bool:
+        return any(
+            track == other_track and start < other_end and other_start < end
+            for track, start, end in self.extents()
+            for other_track, other_start, other_end in other.extents()
+        )
+
+    def extents(self) -> Iterator[tuple[str, float, float]]:
+        """The tracks under it from the rear on, each with the lower and the higher chainage that it covers."""
+        low, high = sorted((self.chainage, self.path.chainage(self.front - self.length)))
+        for track in self.path.tracks:
+            if track.start < high and low < track.end:
+                yield track.id, max(low, track.start), min(high, track.end)
 
     def _take(self, path: Path) -> None:
         self.path = path
@@ -94,6 +123,10 @@ class Footprint:
         for section in sections:
             self.ground.occupants[section].append(self)
         self.sections = sections
+        if sections:
+            self.ground.trains.setdefault(self)
+        else:
+            self.ground.trains.pop(self, None)
         index = min(max(bisect_right(self._changes, self.front), 1), len(self._changes) - 1)
         low, high = self._changes[index - 1], self._changes[index]
         self._unchanged_between = (low, low if low == self.front else high)  # on a border, any move changes something
@@ -112,19 +145,6 @@ class Footprint:
     def _collision(self) -> str | None:
         for section in self.sections:
             for other in self.ground.occupants[section]:
-                if other is not self and self._overlaps(other):
+                if other is not self and self.overlaps(other):
                     return f"collided with train {other.name}"
         return None
-
-    def _overlaps(self, other: "Footprint") -> bool:
-        return any(
-            track == other_track and start < other_end and other_start < end
-            for track, start, end in self._extents()
-            for other_track, other_start, other_end in other._extents()
-        )
-
-    def _extents(self) -> Iterator[tuple[str, float, float]]:
-        low, high = sorted((self.chainage, self.path.chainage(self.front - self.length)))
-        for track in self.path.tracks:
-            if track.start < high and low < track.end:
-                yield track.id, max(low, track.start), min(high, track.end)

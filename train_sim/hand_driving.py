@@ -22,7 +22,7 @@ class HandDriving:
     """The driver knows the route, sees where the train is and feels how it responds."""
 
     def __init__(self, dynamics: Dynamics, path: Path) -> None:
-        train = dynamics.train
+        self.train = train = dynamics.train
         self.path = path
         self._dynamics = dynamics
         brake = train.friction_brake

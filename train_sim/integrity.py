@@ -19,7 +19,7 @@ class IntegrityMonitor:
     def set(self, action: SetIntegrity) -> None:
         self._status = action.status
 
-    def check(self, distance: float, uncertainty: float) -> TrainIntegrity:
-        """Given the odometry of now."""
+    def check(self, distance: float, uncertainty: float, is_whole: bool = True) -> TrainIntegrity:
+        """Given the odometry of now, and whether the train truly is the one that ETCS was told of."""
         then, self._checked_at = self._checked_at, (distance, uncertainty)
-        return TrainIntegrity(_WHOLE[self._status], *then)
+        return TrainIntegrity(None if (says := _WHOLE[self._status]) is None else says and is_whole, *then)

@@ -124,7 +124,7 @@ def _drive_status(tcms: Tcms) -> int:
         tcms.traction_ready * _TRACTION_READY
         | dynamics.has_dynamic_brake * _DYNAMIC_BRAKE_AVAILABLE
         | (dynamics.available_dynamic_brake > 0) * _DYNAMIC_BRAKE_READY
-        | tcms.desk.active * _ENGAGEMENT_CONDITIONS_MET
+        | (tcms.desk.active and not tcms.bars_ato) * _ENGAGEMENT_CONDITIONS_MET
         | (dynamics.traction > _APPLIED) * _TRACTION_APPLIED
         | (dynamics.dynamic_brake > _APPLIED) * _DYNAMIC_BRAKE_APPLIED
         | (dynamics.dynamic_brake + dynamics.friction_brake > _APPLIED) * _BRAKE_APPLIED

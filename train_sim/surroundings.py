@@ -11,9 +11,9 @@ from rail_model.profile import Section, StepProfile
 class Surroundings:
     """Call `move_to`, then read the attributes. An area counts from the front's entry to the rear's exit."""
 
-    def __init__(self, path: Path, length: float) -> None:
+    def __init__(self, path: Path, length: float, electric: bool = True) -> None:
         network = path.network
-        volts = network.electrification.volts
+        volts = network.electrification.volts if electric else None
         self._length = length
         self._gradients = path.gradients
         self._curves = StepProfile(

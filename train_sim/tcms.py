@@ -44,6 +44,11 @@ class Tcms:
         self.separate_brakes = dynamics.train.brake_control is BrakeControl.SEPARATE
         self.traction_over_brake = False
         self.brake_jammed = False
+        self.brake_pipe_open = False
+        self.bars_ato = False
+        self.imposed_lever: float | None = None
+        """In the place of the desk's, from a party that does not sit at it."""
+        self.imposed_emergency_brake = False
         self._ato: Value | None = None
         self._ato_until_ms = 0
         self._ato_was_holding = False
@@ -51,8 +56,13 @@ class Tcms:
     @property
     def traction_ready(self) -> bool:
         etcs = self.etcs
-        blocked = etcs.traction_cut_off or etcs.service_brake or etcs.emergency_brake or self.desk.emergency_brake
+        blocked = etcs.traction_cut_off or etcs.service_brake or self._brakes_hard
         return self.desk.active and self.desk.main_switch_closed and self.doors.closed and not blocked
+
+    @property
+    def _brakes_hard(self) -> bool:
+        by_others = self.imposed_emergency_brake or self.brake_pipe_open
+        return self.etcs.emergency_brake or self.desk.emergency_brake or by_others
 
     def secure(self) -> None:
         """Put the brakes as they are on a train that was left standing here."""
@@ -60,24 +70,25 @@ class Tcms:
 
     def hear_ato(self, now_ms: int, command: Value) -> None:
         self._ato, self._ato_until_ms = command, now_ms + ATO_TIMEOUT_MS
-        if not self.dynamics.speed and self.etcs.automatic_driving:
+        if not self.dynamics.speed and self.etcs.automatic_driving and not self.bars_ato:
             self._obey_door_commands(now_ms, command)
 
     def decide(self, now_ms: int) -> Demand:
-        ato = self._ato if self.etcs.automatic_driving else None
+        ato = self._ato if self.etcs.automatic_driving and not self.bars_ato else None
+        lever = self.desk.lever if self.imposed_lever is None else self.imposed_lever
         silent = ato is not None and now_ms > self._ato_until_ms
-        if ato is not None and (silent or self.desk.lever < 0 or ato["M_ATO_State"] not in _BRAKING):
+        if ato is not None and (silent or lever < 0 or ato["M_ATO_State"] not in _BRAKING):
             ato = None
-        if self.etcs.service_brake or (silent and not self.desk.lever):
+        if self.etcs.service_brake or (silent and not lever):
             self._set(-1.0)
         elif self.brake_jammed:
             self.brake_jammed = bool(self.dynamics.speed)
             self._set(-1.0)
         elif ato is None:
-            self._set(self.desk.lever)
+            self._set(lever)
         else:
             self._obey(ato)
-        self.demand.emergency_brake = self.etcs.emergency_brake or self.desk.emergency_brake
+        self.demand.emergency_brake = self._brakes_hard
         self._hold(ato)
         return self.demand
 

@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from atolab.scenario.remote import AnyRemoteAction
 from rail_model.base import InconsistencyError, Model, Name
 from rail_model.orders import AnyOrder
 from rail_model.timetable import ClockTime, RunningNumber
@@ -21,7 +22,7 @@ class Trigger(Model):
     passes: Position | None = None
     stops_at: Name | None = None
     ato_state: Literal["CO", "NA", "AV", "RE", "EG", "DE", "FA"] | None = None
-    etcs_mode: Literal["SB", "SR", "OS", "FS", "AD", "TR", "PT", "SN"] | None = None
+    etcs_mode: Literal["SB", "SR", "OS", "FS", "AD", "TR", "PT", "SN", "SF", "IS"] | None = None
 
     @model_validator(mode="after")
     def _has_one_condition(self) -> Self:
@@ -50,7 +51,10 @@ class RestartHtd(Model):
     action: Literal["restart-htd"] = "restart-htd"
 
 
+AnyAction = AnyOrder | AnyCabAction | AnyGroundAction | AnyRemoteAction | CutRadio | RestartHtd
+
+
 class ScenarioEvent(Model):
     when: Trigger
     after: Duration = 0.0
-    do: Annotated[AnyOrder | AnyCabAction | AnyGroundAction | CutRadio | RestartHtd, Field(discriminator="action")]
+    do: Annotated[AnyAction, Field(discriminator="action")]

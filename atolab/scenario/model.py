@@ -1,26 +1,27 @@
 """A whole scenario, with its parts checked against each other."""
 
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
 from functools import cached_property
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, StrictInt, model_validator
 
-from atolab.scenario.events import RestartHtd, ScenarioEvent
+from atolab.scenario.checks import below, check_events, check_manning, require_among
+from atolab.scenario.events import ScenarioEvent
 from atolab.scenario.faults import RadioFaults
+from atolab.scenario.remote import RemoteDriving
 from protocol.ss126.codes import EXTENDED
 from rail_model.base import InconsistencyError, Model, Name, require_unique
+from rail_model.duties import DUTIES, Crew
 from rail_model.engineering import with_default_equipment
 from rail_model.itinerary import Itinerary
 from rail_model.messages.relay import Bearer
 from rail_model.network import Network
-from rail_model.orders import AnyOrder, check_order
 from rail_model.timetable import RunningNumber, Timetable
 from rail_model.train import Train
 from rail_model.units import DURATION, Duration, Length, within
-from train_sim.actions import DrivingStyle, SetCrossing, SetIntegrity
+from train_sim.actions import CREWS, CrewName, DrivingStyle, SplitTrain
 from train_sim.model_errors import ModelErrors
+from train_sim.recording import RecordedList
 
 FIRST_ENGINE = 1001
 
@@ -41,6 +42,11 @@ class TrainSetup(Model):
     ato_on: bool = True
     """Whether the ATO-OB is energised with the train. If not, it waits for `switch-ato`."""
     errors: ModelErrors = ModelErrors()
+    crew: CrewName | None = None
+    """Without it, the least that the train's grade of automation needs."""
+    perception: tuple[RecordedList, ...] = ()
+    """Recorded object lists, in the place of the sensor model."""
+    remote: RemoteDriving | None = None
 
 
 class Radio(Model):
@@ -104,7 +110,7 @@ class Scenario(Model):
     def itineraries(self) -> dict[str, Itinerary]:
         found = {}
         for index, service in enumerate(self.timetable.services):
-            with _below("timetable", "services", index):
+            with below("timetable", "services", index):
                 found[service.number] = Itinerary(self.network, service)
         return found
 
@@ -115,6 +121,16 @@ class Scenario(Model):
 
     def train(self, number: str) -> Train:
         return self.train_types[self.setups[number].type or ""]
+
+    def crew(self, number: str) -> Crew:
+        """Who is on board at the start."""
+        named = self.setups[number].crew
+        return CREWS[named] if named else DUTIES[self.train(number).automation.grade].crew
+
+    @cached_property
+    def split_off(self) -> set[str]:
+        """The services that begin as the rear of another train."""
+        return {event.do.leaves for event in self.events if isinstance(event.do, SplitTrain) and event.do.leaves}
 
     def equipped(self) -> "Scenario":
         """With default markers and balises where the network has none."""
@@ -127,9 +143,9 @@ class Scenario(Model):
         require_unique((setup.number for setup in self.trains), "trains", "number")
         require_unique((s.engine if s.engine is not None else object() for s in self.trains), "trains", "engine")
         for index, setup in enumerate(self.trains):
-            _require_among(setup.number, numbers, "service", "trains", index, "number")
+            require_among(setup.number, numbers, "service", "trains", index, "number")
             if setup.type is not None:
-                _require_among(setup.type, self.train_types, "train type", "trains", index, "type")
+                require_among(setup.type, self.train_types, "train type", "trains", index, "type")
         typed = {setup.number for setup in self.trains if setup.type}
         for index, number in enumerate(numbers):
             if len(self.train_types) > 1 and number not in typed:
@@ -155,44 +171,7 @@ class Scenario(Model):
         return self
 
     @model_validator(mode="after")
-    def _events_name_what_exists(self) -> Self:
-        network = with_default_equipment(self.network)[0] if self.events else self.network
-        for index, event in enumerate(self.events):
-            with _below("events", index, "when"):
-                self._check_trigger(event)
-            with _below("events", index, "do"):
-                if isinstance(event.do, AnyOrder):
-                    check_order(event.do, network, self.timetable)
-                elif isinstance(event.do, SetCrossing):
-                    _require_among(event.do.crossing, network.crossing_by_id, "level crossing", "crossing")
-                    if network.crossing_by_id[event.do.crossing].passive:
-                        raise InconsistencyError("a passive crossing is never protected", "crossing")
-                elif number := getattr(event.do, "train", None):
-                    _require_among(number, self.setups, "train", "train")
-                    if isinstance(event.do, SetIntegrity) and not self.train(number).monitors_integrity:
-                        raise InconsistencyError(f"train {number} lacks 'monitors_integrity: true'", "train")
-                elif isinstance(event.do, RestartHtd) and network.htd is None:
-                    raise InconsistencyError("the line has no 'htd'", "action")
+    def _trains_and_events_make_sense(self) -> Self:
+        check_manning(self)
+        check_events(self)
         return self
-
-    def _check_trigger(self, event: ScenarioEvent) -> None:
-        when, extent = event.when, self.network.extent
-        if when.train is not None:
-            _require_among(when.train, self.setups, "train", "train")
-        if when.stops_at is not None:
-            _require_among(when.stops_at, self.network.station_by_name, "station", "stops_at")
-        if when.passes is not None and not extent.covers(when.passes):
-            raise InconsistencyError(f"lies outside the network, {extent.start:g} to {extent.end:g} m", "passes")
-
-
-def _require_among(name: str, known: Collection[str], what: str, *place: str | int) -> None:
-    if name not in known:
-        raise InconsistencyError(f"no {what} {name!r}; there are {', '.join(known) or 'none'}", *place)
-
-
-@contextmanager
-def _below(*place: str | int) -> Iterator[None]:
-    try:
-        yield
-    except InconsistencyError as error:
-        raise InconsistencyError(str(error), *place, *error.place) from None

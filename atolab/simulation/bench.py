@@ -12,6 +12,7 @@ from atolab.outcome import Outcome
 from atolab.scenario.model import Scenario, TrainSetup
 from atolab.simulation.director import DIRECTOR, Director
 from atolab.simulation.radio import RADIO, SYSTEMS, Disturbed, RadioNetwork
+from atolab.simulation.remote import wire_remote
 from atolab.simulation.runtime import Runtime
 from atolab.trace import EventRecord, TraceWriter
 from etcs_stub.onboard import EtcsOnboard
@@ -19,11 +20,13 @@ from etcs_stub.trackside import Trackside, program_balises
 from rail_model.actor import Actor, Address, Event, Interface, Packet, TrainAddresses
 from tms_stub import TrafficManagement
 from train_sim import Ground, Vehicle, Wayside
+from train_sim.automation import Manning
 from train_sim.platforms import PlatformDisplays
 
 TRACKSIDE_LEAD_MS = 1000
 """The trackside starts this long before the first train."""
 BENCH: Address = "bench"
+_VIDEO = Interface.VIDEO
 
 Link = Callable[[int, Address, Address, Packet], list[tuple[int, Packet]]]
 """Given the time, the sender, the receiver and a packet: what arrives, each with its delay."""
@@ -60,6 +63,9 @@ class Bench:
         self.links.update(dict.fromkeys(SYSTEMS, self._radio.carry))
         self._director = Director(scenario, self._radio)
         self.place(self._director)
+        for setup in scenario.setups.values():
+            if setup.remote:
+                wire_remote(self, setup)
 
     def actor(self, address: Address) -> Actor:
         return self._runtime.actors[address]
@@ -86,7 +92,7 @@ class Bench:
         arrivals = link(now_ms, sender, receiver, packet) if link else [(0, packet)]
         if sender in self._director.overhears and packet.interface is Interface.SS139:
             self._runtime.post(now_ms, sender, DIRECTOR, packet)
-        if self._trace is not None:
+        if self._trace is not None and packet.interface is not _VIDEO:
             for _, arrived in arrivals or [(0, packet)]:
                 self._trace.packet(now_ms - self._start_ms, sender, receiver, arrived, not arrivals)
         return arrivals
@@ -111,18 +117,21 @@ class Bench:
         scenario, network = self.scenario, self.scenario.network
         addresses, train = TrainAddresses.of(setup.number), scenario.train(setup.number)
         itinerary = scenario.itineraries[setup.number]
+        is_split_off = setup.number in scenario.split_off
+        sensor_seed = f"{scenario.seed}/{setup.number}/sensor"
         vehicle = Vehicle(
             addresses,
             train,
             ground,
             itinerary,
             scenario.timetable,
-            power_up_ms=self._power_up_ms(setup),
+            power_up_ms=None if is_split_off else self._power_up_ms(setup),
             deviation=setup.errors.draw(Random(f"{scenario.seed}/{setup.number}")),
             style=setup.driver,
             ato_on=setup.ato_on,
+            manning=Manning(scenario.crew(setup.number), setup.remote is not None, sensor_seed, setup.perception),
         )
-        stored = vehicle.stored_position() if setup.position_known else None
+        stored = vehicle.stored_position() if setup.position_known and not is_split_off else None
         start = vehicle.footprint.chainage
         home = min(network.ato_areas, key=lambda area: max(area.start - start, start - area.end))
         self.place(vehicle)

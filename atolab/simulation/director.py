@@ -5,6 +5,7 @@ from heapq import heappop, heappush
 
 from atolab.scenario.events import CutRadio, RestartHtd, Trigger
 from atolab.scenario.model import Scenario
+from atolab.scenario.remote import AnyRemoteAction
 from atolab.simulation.radio import RadioNetwork
 from protocol import PacketError, codec
 from protocol.common import AtoState
@@ -59,6 +60,8 @@ class Director(Actor):
                 self._radio.cut(now_ms, action)
             elif isinstance(action, RestartHtd):
                 self.send(RBC, RestartDetection())
+            elif isinstance(action, AnyRemoteAction):
+                self.send(action.receiver, action)
             elif isinstance(action, AnyCabAction):
                 self.send(TrainAddresses.of(action.train).vehicle, action)
             else:

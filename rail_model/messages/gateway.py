@@ -20,6 +20,7 @@ class Controller(StrEnum):
     ATO = "ato"
     REMOTE = "remote"
     ATTENDANT = "attendant"
+    """Whoever is on board has overridden all others."""
     NOBODY = "nobody"
     """No driver is on board and the ATO does not drive. The vehicle brakes and stands."""
 

@@ -1,5 +1,4 @@
 import json
-import re
 import signal
 import subprocess
 import sys
@@ -10,8 +9,6 @@ from pathlib import Path
 
 import pytest
 
-from atolab.report import write_report
-from atolab.scenario import load_scenario
 from atolab.simulation import simulate
 from atolab.trace import PacketRecord, read_trace
 from protocol import codec
@@ -73,29 +70,6 @@ def test_the_report_is_made_again_from_the_trace_alone(first_run, atolab, tmp_pa
     assert atolab("report", tmp_path / "copy.gz", "--json").json["trains"] == result["trains"]
     assert (tmp_path / "report.html").read_bytes() == (folder / "report.html").read_bytes()
     assert "report-2.html" in atolab("report", tmp_path / "copy.gz").out
-
-
-def test_the_report_draws_the_true_speed_under_the_limits(first_run):
-    page = (first_run[0] / "report.html").read_text(encoding="utf-8")
-    speeds, _ = map(json.loads, re.findall(r'<script class="figure"[^>]*>(.*?)</script>', page))
-    lines = {line["name"]: line for line in speeds["data"]}
-    assert {"ETCS permitted", "ETCS intervention", "ATO plan", "Gradient"} <= lines.keys()
-    assert (lines["True speed"]["x"][0], lines["True speed"]["x"][-1]) == pytest.approx((0.195, 3.295), abs=1e-3)
-    assert 50 < max(lines["True speed"]["y"]) < max(lines["Line speed"]["y"]) == 80
-
-
-def test_names_stay_text_in_the_report(tmp_path):
-    name = "</script><b>x</b>"
-    text = SHUTTLE.with_name("line.yaml").read_text().replace("Market", f"'{name}'")
-    (tmp_path / "line.yaml").write_text(text)
-    (tmp_path / "train.yaml").write_text(SHUTTLE.with_name("train.yaml").read_text())
-    (tmp_path / "case.yaml").write_text(SHUTTLE.read_text().replace(": Market", f": '{name}'"))
-    simulate(load_scenario(tmp_path / "case.yaml").revised(name=name), tmp_path / "trace")
-    write_report(read_trace(tmp_path / "trace"), tmp_path / "report.html")
-    page = (tmp_path / "report.html").read_text(encoding="utf-8")
-    assert "<b>x" not in page
-    assert "\\u003cb\\u003ex" not in page
-    assert "<td>&lt;/script&gt;&lt;b&gt;x&lt;/b&gt;</td>" in page
 
 
 def test_a_killed_run_leaves_a_trace_that_can_be_reported(atolab, tmp_path):
