@@ -1,7 +1,8 @@
 """Lines, trains and timetables from files, ours or another tool's, recognised by their content."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import fields, replace
+from functools import cache
 from pathlib import Path
 
 from atolab.errors import InputError
@@ -49,14 +50,16 @@ def load(
 
     `train_length` and `network` stand in for a train and a line that the caller already has.
     """
-    trains, lines, timetables = _open(train, "train"), _open(line, "line"), _open(timetable, "timetable")
+    opened = cache(Source.open)  # One file may be named for several parts.
+    trains, lines = _open(train, "train", opened), _open(line, "line", opened)
+    timetables = _open(timetable, "timetable", opened)
     request = Request(frozenset(), options, train_length, network=network)
     return _read_all(lines, trains, timetables, request, with_timetable)
 
 
 def load_any(paths: Paths, options: Options = _NO_OPTIONS) -> Imported:
     """Read whatever the files hold. The line is taken from the first that has one, and from others of its format."""
-    files = _open(paths, None)
+    files = _open(paths, None, Source.open)
     first_line = next((file for file in files if "line" in file.parts), None)
     lines = [file for file in files if first_line and "line" in file.parts and file.format is first_line.format]
     trains = [file for file in files if "train" in file.parts]
@@ -67,9 +70,9 @@ def load_any(paths: Paths, options: Options = _NO_OPTIONS) -> Imported:
     return _read_all(lines, trains, timetables, Request(frozenset(), options), with_timetable=True)
 
 
-def _open(paths: Paths, expected: Part | None) -> list[Recognised]:
+def _open(paths: Paths, expected: Part | None, open_: Callable[[Path], Source]) -> list[Recognised]:
     listed = [paths] if isinstance(paths, str | Path) else paths or ()
-    sources = [Source.open(path) for path in dict.fromkeys(map(Path, listed))]
+    sources = [open_(path) for path in dict.fromkeys(map(Path, listed))]
     files = [recognise(source) if len(sources) > 1 else recognise(source, expected) for source in sources]
     # One of several may hold another part, as a journey profile does that puts the segments of a line in order.
     giving = {file.format for file in files if expected in file.parts}
