@@ -20,7 +20,7 @@ from atolab.fuzzing.shrinking import simpler_packets
 from atolab.fuzzing.sources import Layout
 from atolab.fuzzing.traffic import UNDECODABLE, Traffic
 from atolab.scenario.model import Scenario
-from protocol import PacketError
+from protocol import KINDS, PacketError
 from protocol.ss126.codes import EXTENDED
 from rail_model.actor import Event, Interface, Packet
 from rail_model.base import Model
@@ -28,8 +28,8 @@ from rail_model.base import Model
 JOURNEY = Path(__file__).with_name("journey.yaml")
 _INPUTS = (2, 8, 32, 128, 256)
 """Few leave the agent in the state that the run gave it; many take it to states that no run has."""
-_STEPS = {"ato-ob": 60, "etcs-ob": 40, "ato-ts": 8, "rbc": 8}
-_IDLE_MS = {"ato-ob": 2_000, "etcs-ob": 2_000, "ato-ts": 660_000, "rbc": 360_000}
+_STEPS = {"ato-ob": 60, "etcs-ob": 40, "ato-ts": 8, "rbc": 8, "gateway": 40, "centre": 40}
+_IDLE_MS = {"ato-ob": 2_000, "etcs-ob": 2_000, "ato-ts": 660_000, "rbc": 360_000, "gateway": 2_000, "centre": 2_000}
 """Longer than the agent bears the silence of its nearest peer."""
 _LONG_SHARE, _LONG_FACTOR = 0.04, 20
 _COMPLAINTS = ("bad_packet", "packet_disregarded")
@@ -59,6 +59,7 @@ class Agents:
         self._grammars = {
             interface: Layout(kind=interface, profile=profile if interface is Interface.SS126 else None).grammar
             for interface in Interface
+            if interface in KINDS
         }
         self._traffic = {
             (history.address, interface): traffic
