@@ -8,8 +8,13 @@ from ato_ob.vehicle import Vehicle
 from protocol.ss139 import Lever
 
 
-def operational_conditions(etcs: Etcs, vehicle: Vehicle, mission: Mission, *, arriving: bool) -> OperationalConditions:
-    """A train that is `arriving` has not ended its journey until the holding brake is on, or it would disengage."""
+def operational_conditions(
+    etcs: Etcs, vehicle: Vehicle, mission: Mission, *, arriving: bool, inhibited: bool
+) -> OperationalConditions:
+    """A train that is `arriving` has not ended its journey until the holding brake is on, or it would disengage.
+
+    It is `inhibited` at GoA1, and while it waits for leave to continue.
+    """
     route, progress, survey, front = mission.store.route, mission.progress, mission.survey, mission.front
     has_target = progress.has_target
     return OperationalConditions(
@@ -20,7 +25,7 @@ def operational_conditions(etcs: Etcs, vehicle: Vehicle, mission: Mission, *, ar
         has_target or not route.lacks_segment,
         (has_target or route.fault is None) and mission.locator.stray_group is None,  # 7.8.2.2, 7.8.3.2
         front is not None,
-        survey is None or front is None or not survey.inhibits_ato(front),
+        not inhibited and (survey is None or front is None or not survey.inhibits_ato(front)),
         etcs.train_data is not None and etcs.identity is not None,
     )
 

@@ -53,6 +53,8 @@ class Course:
     adhesion_areas: tuple[AdhesionArea, ...] = ()
     crossing_stops: tuple[float, ...] = ()
     """Where the front must stop before an unprotected level crossing."""
+    train_length: float | None = None
+    """That of ETCS. After splitting or joining it is not the data sheet's."""
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from ato_ob.vehicle import Vehicle
 from protocol.common import AtoState
 from protocol.ss126 import DoorSide, StopAccuracy
 from protocol.ss130 import DoorInfo
+from rail_model.duties import Party
 
 NO_DOOR_COMMANDS: Final[Mapping[str, int]] = dict.fromkeys(
     ("M_ATO_DoorLrel", "M_ATO_DoorRrel", "M_ATO_DoorLOp", "M_ATO_DoorROp", "M_ATO_DoorLCl", "M_ATO_DoorRCl"), 0
@@ -67,8 +68,10 @@ class Doors:
     def _may_open(self) -> bool:
         return self.dwell.point.call.door_side is not DoorSide.NONE and self.dwell.accuracy is StopAccuracy.ACCURATE
 
-    def update(self, now_ms: int, state: AtoState, *, in_ad_mode: bool) -> None:
+    def update(self, now_ms: int, state: AtoState, *, in_ad_mode: bool, closer: Party = Party.DRIVER) -> None:
+        """Where the driver is the `closer`, the journey profile may give that task to the ATO."""
         vehicle, call = self._vehicle, self.dwell.point.call
+        sees_to_closing = call.closes_doors or closer is not Party.DRIVER
         time_is_up = self.dwell.ends_by(now_ms + self._closing_ms) and state is not EG
         may_command = state in (AV, EG) and vehicle.standing  # table 8
         self._were_open |= not vehicle.doors_closed
@@ -78,9 +81,9 @@ class Doors:
             self.indication = DoorInfo.NONE
         elif vehicle.doors_closed:
             self.indication = self._indication_while_closed(time_is_up)
-        elif not (time_is_up and call.closes_doors):
+        elif not (time_is_up and sees_to_closing):
             self.indication = DoorInfo.OPEN
-        elif may_command and in_ad_mode and vehicle.door_control:  # 7.2.2.6
+        elif may_command and in_ad_mode and vehicle.door_control and closer is not Party.ATTENDANT:  # 7.2.2.6
             self.commands, self.indication = _CLOSE, DoorInfo.CLOSING_BY_ATO
         else:
             self.indication = DoorInfo.REQUEST_CLOSE

@@ -13,7 +13,7 @@ METRES_PER_COUNT = 0.01
 ENGAGE_PATIENCE_MS = 1000
 """The press of ATO Engage and mode AD come in different packets, in either order."""
 
-_FROM_ETCS = frozenset(number for number in PacketNumber if number >= PacketNumber.STATIC)
+_FROM_ETCS = frozenset(number for number in PacketNumber if PacketNumber.STATIC <= number < PacketNumber.LOOKOUT)
 _TIMEOUTS_MS = {number: round(1000 * limit) for number, limit in ss130.TIMEOUT_S.items() if number in _FROM_ETCS}
 _SENSES = {CounterSense.UNKNOWN: 0, CounterSense.INCREASES: 1, CounterSense.DECREASES: -1}
 _END_OF_DATA_ENTRY = PacketNumber.DATA_ENTRY_REQUEST
@@ -39,8 +39,9 @@ class Identity(NamedTuple):
 class Etcs(OnboardLink):
     """The latest of each packet. This ATO needs no Specific ATO Data, and says so whenever it is asked."""
 
-    def __init__(self, epoch_ms: int) -> None:
-        super().__init__(Interface.SS130, _FROM_ETCS, _TIMEOUTS_MS, epoch_ms)
+    def __init__(self, epoch_ms: int, *, driverless: bool = False) -> None:
+        expected = _FROM_ETCS | {PacketNumber.ON_SIGHT} if driverless else _FROM_ETCS
+        super().__init__(Interface.SS130, expected, _TIMEOUTS_MS, epoch_ms)
         self.train_data: TrainData | None = None
         self.identity: Identity | None = None
         self.driver_id = ss130.UNKNOWN_DRIVER
@@ -57,6 +58,8 @@ class Etcs(OnboardLink):
         self._antennas: dict[int, float] = {}
         self._presses: tuple[int, int, int] | None = None
         self._in_data_entry = False
+        self._on_sight = (0, 0.0)
+        """Until when the distance of packet 241 is believed, and that distance."""
 
     @property
     def conditions_met(self) -> bool:
@@ -88,6 +91,11 @@ class Etcs(OnboardLink):
             return 0.0
         return math.inf if v.V_EOALOA.to_si_or_none(self.dynamic["V_EOALOA"]) else self.distance_to(end)
 
+    def distance_to_on_sight(self, now_ms: int) -> float:
+        """How far ETCS vouches for the track. Without word of it, not at all."""
+        until_ms, distance = self._on_sight
+        return distance if now_ms <= until_ms else 0.0
+
     def take(self, now_ms: int, packet: Value) -> Value | None:
         """Note a valid packet, and return the answer if it calls for one."""
         match packet["NID_PACKET"]:
@@ -100,6 +108,10 @@ class Etcs(OnboardLink):
                 if self._in_data_entry and self.train_data:  # 7.13.2.26 b
                     self._in_data_entry = False
                     return {"NID_PACKET": _END_OF_DATA_ENTRY, "data": []}
+            case PacketNumber.ON_SIGHT:
+                distance = v.D_ON_SIGHT.to_si_or_none(packet["D_ON_SIGHT"])
+                until_ms = now_ms + round(1000 * ss130.DRIVERLESS_TIMEOUT_S)
+                self._on_sight = until_ms, math.inf if distance is None else distance
             case PacketNumber.DATA_ENTRY_FLAG:
                 self._in_data_entry = bool(packet["M_ATO_DATAENTRYFLAG"])
             case PacketNumber.DATA_ENTRY_VALUES:  # 7.13.2.29 a

@@ -3,14 +3,17 @@
 from collections.abc import Mapping
 
 from ato_ob import states
+from ato_ob.driverless import Driverless
 from ato_ob.journey.profiles import Id
 from ato_ob.links import InvalidPacketError
 from ato_ob.operation import Operation
 from ato_ob.trackside.bearer import Packet44Bearer, RadioBearer
 from protocol import PacketError, Value, ss130, ss139
 from protocol.common import AtoState
+from protocol.ss126 import extensions
 from protocol.ss126.variables import NID_ATOTS, NID_C
 from rail_model.actor import Actor, Address, Interface, Packet, TrainAddresses
+from rail_model.automation import DRIVERLESS
 from rail_model.messages.relay import Bearer
 from rail_model.messages.vehicle import Power
 from rail_model.train import Train
@@ -32,7 +35,8 @@ class AtoOnboard(Actor):
 
     `train` is the data sheet, `home` the NID_C and NID_ATOTS of the ATO-TS to call first (SUBSET-125 10.1.3.1), and
     `profile` that of SUBSET-126, unless the `bearer` is "packet-44". Its events are ato_state, ato_session,
-    journey_profile, timing_point, stop_request, inconsistency and bad_packet, beside those of the driving function.
+    journey_profile, timing_point, stop_request, inconsistency and bad_packet, beside those of the driving function and
+    of driverless running.
     """
 
     def __init__(
@@ -52,7 +56,8 @@ class AtoOnboard(Actor):
         self._home = Id(*home)
         is_relayed = bearer == "packet-44"
         self._bearer = Packet44Bearer(addresses.etcs, self.send) if is_relayed else RadioBearer(profile, self.send)
-        self._offered = frozenset[str](() if is_relayed else train.extensions)
+        by_grade = [extensions.DRIVERLESS] if train.automation.grade >= DRIVERLESS else []
+        self._offered = frozenset[str](() if is_relayed else (*train.extensions, *by_grade))
         self._operation: Operation | None = None
         self._epoch_ms: int | None = None
         """The clock of the timestamps runs on through a power cycle, or the receivers would find them old."""
@@ -93,6 +98,8 @@ class AtoOnboard(Actor):
             if (information := operation.stop_requests.information) and now_ms >= self._inform_ms:
                 self._inform_ms = now_ms + INFORMATION_CYCLE_MS
                 self.send(self._addresses.vehicle, operation.vehicle.write(now_ms, information))
+            if operation.driverless:
+                self._speak_for_driverless(now_ms, operation, operation.driverless)
         efforts = operation.driving.step(now_ms, operation.location, operation.duty)
         if efforts is not self._efforts:
             self._efforts = efforts
@@ -103,6 +110,12 @@ class AtoOnboard(Actor):
             self._status["Q_AD_MODE_REQUEST"] = int(operation.requests_ad_mode)
             etcs, write = self._addresses.etcs, operation.etcs.write
             self.outbox += (etcs, write(now_ms, self._status)), (etcs, write(now_ms, operation.display))
+
+    def _speak_for_driverless(self, now_ms: int, operation: Operation, driverless: Driverless) -> None:
+        if to_train := driverless.to_train.due(now_ms):
+            self.send(self._addresses.vehicle, operation.vehicle.write(now_ms, to_train))
+        if to_etcs := driverless.to_etcs.due(now_ms):
+            self.send(self._addresses.etcs, operation.etcs.write(now_ms, to_etcs))
 
     def _take(self, now_ms: int, operation: Operation, sender: Address, packet: Packet) -> None:
         interface = packet.interface
@@ -124,6 +137,9 @@ class AtoOnboard(Actor):
                 operation.take_from_trackside(now_ms, *received)
                 self._bearer.note_valid(sender, packet)
                 self._decide_ms = now_ms
+        elif interface is Interface.PERCEPTION and operation.driverless:
+            operation.driverless.take_objects(now_ms, packet.data)
+            self._decide_ms = now_ms
         else:
             raise InvalidPacketError("the ATO on-board has no such interface")
 

@@ -2,6 +2,7 @@
 
 from ato_ob import dmi, states
 from ato_ob.conditions import engagement_conditions, operational_conditions
+from ato_ob.driverless import Driverless
 from ato_ob.driving import DrivingFunction, Duty, Location
 from ato_ob.driving.interface import Report
 from ato_ob.dwell import NO_DOOR_COMMANDS, Doors
@@ -18,9 +19,11 @@ from ato_ob.trackside.status import Gist, gist_of, status_report
 from ato_ob.vehicle import Vehicle
 from protocol import Value
 from protocol.common import AtoState
-from protocol.ss126 import PacketNumber, TerminationReason
+from protocol.ss126 import DRIVERLESS_PACKETS, PacketNumber, TerminationReason
 from protocol.ss130 import Mode
 from protocol.ss139 import Lever
+from rail_model.automation import DRIVERLESS
+from rail_model.duties import DUTIES, Duties, Party
 from rail_model.operation import Extension
 from rail_model.train import Train
 
@@ -46,9 +49,12 @@ class Operation:
         offered: frozenset[str],
     ) -> None:
         """`offered` names the extensions to offer to each ATO-TS."""
-        self.etcs = Etcs(epoch_ms)
-        self.vehicle = Vehicle(epoch_ms, has_doors=train.doors is not None, extensions=train.extensions)
+        driverless, has_doors = train.automation.grade >= DRIVERLESS, train.doors is not None
+        self.etcs = Etcs(epoch_ms, driverless=driverless)
+        self.vehicle = Vehicle(epoch_ms, has_doors=has_doors, extensions=train.extensions, driverless=driverless)
         self.driving = DrivingFunction(train, report)
+        self.driverless = Driverless(train, self.etcs, self.vehicle, self.driving, report) if driverless else None
+        self._fitted_duties = DUTIES[train.automation.grade]
         self.state = CO
         self.duty = Duty.ADVISE
         self.location: Location | None = None
@@ -75,7 +81,9 @@ class Operation:
     def take_from_trackside(self, now_ms: int, trackside: Id, packet: Value) -> None:
         acknowledges_report = packet["NID_PACKET_ATO"] == PacketNumber.STATUS_REPORT_ACKNOWLEDGEMENT
         if self._sessions and (self.state is not FA or acknowledges_report):  # table 8
-            self._sessions.take(now_ms, trackside, packet)
+            is_taken = self._sessions.take(now_ms, trackside, packet)
+            if is_taken and self.driverless and packet["NID_PACKET_ATO"] in DRIVERLESS_PACKETS:
+                self.driverless.take_from_trackside(packet)
 
     def decide(self, now_ms: int) -> None:
         if not self.vehicle.standing:
@@ -89,6 +97,8 @@ class Operation:
             self._follow_journey(now_ms)
         if self._offered:
             self._follow_stop_requests(now_ms)
+        if self.driverless:
+            self.driverless.update(now_ms, self.state, self.mission)
         conditions = self._change_state(now_ms)
         self.duty = self._duty(now_ms)
         self._request_ad_mode()
@@ -96,6 +106,12 @@ class Operation:
         self.display = self._display(now_ms, conditions)
         if self._sessions:
             self._talk_to_trackside(now_ms, self._sessions, all(conditions))
+            if self.driverless:
+                self.driverless.talk_to_trackside(now_ms, self._sessions, self.mission)
+
+    @property
+    def _duties(self) -> Duties:
+        return self.driverless.duties if self.driverless else self._fitted_duties
 
     # The journey
 
@@ -147,8 +163,9 @@ class Operation:
     def _change_state(self, now_ms: int) -> OperationalConditions:
         etcs, vehicle, mission = self.etcs, self.vehicle, self.mission
         held = self.duty is Duty.HOLD and self.driving.held
+        inhibited = self._duties.driving is not Party.ATO or bool(self.driverless and self.driverless.is_waiting)
         operational = operational_conditions(
-            etcs, vehicle, mission, arriving=self.state is EG and not held and self._at_stop
+            etcs, vehicle, mission, arriving=self.state is EG and not held and self._at_stop, inhibited=inhibited
         )
         if self.state not in DRIVING or operational.met_but_for_etcs:
             mission.brief_driving_function()
@@ -235,7 +252,8 @@ class Operation:
             return
         if self._doors is None or self._doors.dwell is not dwell:
             self._doors = Doors(dwell, self._door_closing_ms, self.vehicle, self.state)
-        self._doors.update(now_ms, self.state, in_ad_mode=self.etcs.drives_automatically)
+        in_ad_mode, closer = self.etcs.drives_automatically, self._duties.closing_doors
+        self._doors.update(now_ms, self.state, in_ad_mode=in_ad_mode, closer=closer)
         self.door_commands = self._doors.commands
 
     def _display(self, now_ms: int, conditions: OperationalConditions) -> Value:

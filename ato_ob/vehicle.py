@@ -20,12 +20,18 @@ _DRIVE_FLAGS = DriveStatus.STANDSTILL | DriveStatus.ENGAGEMENT_CONDITIONS_MET
 
 
 class Vehicle(OnboardLink):
-    def __init__(self, epoch_ms: int, *, has_doors: bool, extensions: Iterable[Extension] = ()) -> None:
+    def __init__(
+        self, epoch_ms: int, *, has_doors: bool, extensions: Iterable[Extension] = (), driverless: bool = False
+    ) -> None:
         expected = {*_TIMEOUTS_MS, *(_EXTENSION_PACKETS[extension] for extension in extensions)}
+        if driverless:
+            expected.add(PacketNumber.STAFF)
         super().__init__(Interface.SS139, expected, _TIMEOUTS_MS, epoch_ms)
         self.adhesion = 0
         """As M_RST_Adhesion."""
         self.stop_requests = 0
+        self.staff: Value | None = None
+        """The latest packet 244."""
         self.standing = False
         self.conditions_met = False
         """The train applicable conditions (9.1.2.1 g)."""
@@ -68,6 +74,8 @@ class Vehicle(OnboardLink):
                 self.adhesion = packet["M_RST_Adhesion"]
             case PacketNumber.STOP_BUTTON:
                 self.stop_requests = packet["N_RST_StopReq"]
+            case PacketNumber.STAFF:
+                self.staff = packet
             case _:
                 self.cab_active = bool(packet["Q_RST_Cab1"] or packet["Q_RST_Cab2"])
                 forward_or_unknown = (DirectionController.FORWARD, DirectionController.UNKNOWN)  # 9.1.2.1 a

@@ -4,6 +4,7 @@ import math
 from itertools import pairwise
 from typing import NamedTuple
 
+from ato_ts.repository import grade_spans
 from ato_ts.segments import Segment
 from ato_ts.spans import Span, cm
 from protocol import Value, ss126
@@ -38,10 +39,11 @@ class _Zone(NamedTuple):
 
 
 class Constraints:
-    """Those that the TMS has set. ATO is also inhibited wherever a class B system protects the train."""
+    """Those that the TMS has set. ATO is also inhibited under a class B system, and where a line allows only GoA1."""
 
     def __init__(self, network: Network) -> None:
-        self._permanent = [_Zone(ConstraintType.ATO_INHIBITED, Span.of(area)) for area in network.class_b_areas]
+        by_hand = [*map(Span.of, network.class_b_areas), *(span for span, grade in grade_spans(network) if grade == 1)]
+        self._permanent = [_Zone(ConstraintType.ATO_INHIBITED, span) for span in by_hand]
         self._zones: dict[str, _Zone] = {}
         self._by_segment: dict[int, list[Value]] = {}
 

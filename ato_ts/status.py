@@ -6,9 +6,11 @@ from itertools import takewhile
 from ato_ts.journey import AreaJourney
 from ato_ts.segments import SegmentAtlas
 from protocol import Value, ss126
+from protocol.common import HaltCause
+from protocol.perception import ObjectClass
 from protocol.ss126 import variables as v
 from rail_model.forces import Adhesion
-from rail_model.messages.traffic import CallProgress, StopRequest, TrainStatus
+from rail_model.messages.traffic import AutomationStatus, CallProgress, Halt, StopRequest, TrainStatus
 
 _PROGRESS = dict(enumerate(CallProgress))
 _STOP_REQUESTS = dict(enumerate(StopRequest, 1))
@@ -38,6 +40,20 @@ def read_status(
         stop_request=_stop_request(report, atlas, journey),
         adhesion=_ADHESION.get(report.get("Q_Measured_Adhesion", 0)),
     )
+
+
+def read_automation(train: str, report: Value, atlas: SegmentAtlas) -> AutomationStatus:
+    """The automation report of our extension."""
+    cause, halt = HaltCause(report["M_Halt"]), None
+    if cause:
+        seen = _slug(ObjectClass(report["M_Halt_Object"])) if cause in (HaltCause.OBSTACLE, HaltCause.FIRE) else None
+        position = _chainage(report["position"], atlas)
+        halt = Halt(_slug(cause), seen, position, bool(report["Q_Waiting"]), report["N_Halt"])
+    return AutomationStatus(train, report["M_GoA"], halt)
+
+
+def _slug(code: HaltCause | ObjectClass) -> str:
+    return code.name.lower().replace("_", "-")
 
 
 def _stop_request(report: Value, atlas: SegmentAtlas, journey: AreaJourney | None) -> tuple[str, StopRequest] | None:

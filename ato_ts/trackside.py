@@ -11,12 +11,13 @@ from ato_ts.delivery import Delivery
 from ato_ts.journey import AreaJourney
 from ato_ts.link import InvalidPacketError, Link, Stamp, with_header
 from ato_ts.platforms import Platforms
+from ato_ts.repository import Repository
 from ato_ts.segments import Segment, SegmentAtlas
-from ato_ts.status import read_status
+from ato_ts.status import read_automation, read_status
 from protocol import PacketError, Value, ss126
 from protocol.ato44 import PLATFORM_DATA
 from protocol.ss126 import PacketNumber, PassStopDepart, RejectReason
-from protocol.ss126.extensions import as_version, named_by
+from protocol.ss126.extensions import DRIVERLESS, as_version, named_by
 from rail_model.actor import TMS, Actor, Address, Packet, ato_ts_address
 from rail_model.infrastructure import AtoArea
 from rail_model.messages import traffic
@@ -39,6 +40,7 @@ class _Session:
     train: str
     link: Link
     delivery: Delivery
+    is_driverless: bool
     is_ending: bool = False
     repeat_ms: int | None = None
 
@@ -59,6 +61,7 @@ class AtoTrackside(Actor):
         self._platforms = Platforms(network) if is_relayed else None
         self._atlas = SegmentAtlas(network)
         self._constraints = Constraints(network)
+        self._repository = Repository(network)
         self._journeys: dict[str, AreaJourney] = {}
         self._renumbered: dict[str, str] = {}
         """By later running number, the one by which the TMS knows the train."""
@@ -76,6 +79,8 @@ class AtoTrackside(Actor):
             PacketNumber.SEGMENT_PROFILE_REQUEST: self._answer_segment_request,
             PacketNumber.STATUS_REPORT: self._take_status_report,
             PacketNumber.SESSION_TERMINATION: self._take_termination,
+            PacketNumber.REPOSITORY_REQUEST: self._answer_repository_request,
+            PacketNumber.AUTOMATION_REPORT: self._take_automation_report,
         }
 
     def receive(self, now_ms: int, sender: Address, payload: object) -> None:
@@ -115,6 +120,10 @@ class AtoTrackside(Actor):
                 self._served_elsewhere[train].add(trackside)
             case traffic.SessionChanged(train, trackside) if train in self._served_elsewhere:
                 self._served_elsewhere[train].discard(trackside)
+            case traffic.Continue(train, halt):
+                for session in self._sessions_of_train.get(train, ()):
+                    if session.is_driverless:
+                        self._transmit(now_ms, session.link, PacketNumber.CONTINUE_ORDER, {"N_Halt": halt})
             case traffic.EndSession(train):
                 for session in self._sessions_of_train.get(train, ()):
                     session.is_ending = True
@@ -185,9 +194,9 @@ class AtoTrackside(Actor):
             self._transmit(now_ms, link, PacketNumber.HANDSHAKE_REJECT, rejection)
             self.report("handshake_rejected", train=train, reason=_words(rejection["Q_Reject_Reason"].name))
             return
-        session = self._sessions[engine] = _Session(train, link, Delivery(self._packets))
-        self._sessions_of_train.setdefault(train, []).append(session)
         agreed = self._common_extensions(train, request)
+        session = self._sessions[engine] = _Session(train, link, Delivery(self._packets), DRIVERLESS in agreed)
+        self._sessions_of_train.setdefault(train, []).append(session)
         acknowledgement = {
             "NID_C": self._network.nid_c,
             "NID_ATOTS": self._area.id,
@@ -196,14 +205,16 @@ class AtoTrackside(Actor):
             "T_Reporting_Time": REPORTING_TIME_S,
         }
         self._transmit(now_ms, link, PacketNumber.HANDSHAKE_ACKNOWLEDGEMENT, acknowledgement)
-        self.send(TMS, traffic.SessionChanged(train, self._area.id, established=True, extensions=agreed))
+        of_the_tms = tuple(Extension(name) for name in agreed if name != DRIVERLESS)
+        self.send(TMS, traffic.SessionChanged(train, self._area.id, established=True, extensions=of_the_tms))
         self.report("session_opened", train=train, engine=engine)
 
-    def _common_extensions(self, train: str, request: Value) -> tuple[Extension, ...]:
+    def _common_extensions(self, train: str, request: Value) -> tuple[str, ...]:
         if not self._bearer.carries_extensions or train not in self._journeys:
             return ()
         offered = {name for version in request["versions"] for name in named_by(version["M_ATO_Version"])}
-        return tuple(extension for extension in self._journeys[train].extensions if extension in offered)
+        accepted = (*self._journeys[train].extensions, *([DRIVERLESS] if self._repository.is_in_use else []))
+        return tuple(extension for extension in accepted if extension in offered)
 
     def _rejection(self, train: str, request: Value) -> Value | None:
         """Who is in charge comes before the versions (10.1.3.11), but a handover skips that question (10.1.4.4)."""
@@ -262,6 +273,14 @@ class AtoTrackside(Actor):
         for segment in filter(None, map(self._own_segment, wanted)):
             if data := self._platforms.describe(segment, journey.min_dwells if journey else {}):
                 self._transmit(now_ms, session.link, PLATFORM_DATA, data)
+
+    def _answer_repository_request(self, now_ms: int, session: _Session, request: Value) -> None:
+        for wanted in request["segments"]:
+            page = self._repository.page(self._own_segment(wanted), wanted["N_First_Entry"])
+            self._transmit(now_ms, session.link, PacketNumber.REPOSITORY, {**wanted, **page})
+
+    def _take_automation_report(self, now_ms: int, session: _Session, report: Value) -> None:
+        self.send(TMS, read_automation(session.train, report, self._atlas))
 
     def _own_segment(self, wanted: Value) -> Segment | None:
         segment = self._atlas.by_id.get(wanted["NID_SP"])

@@ -103,3 +103,4 @@ class HaltCause(IntEnum):
     PERCEPTION_FAILED = 4
     NO_STAFF = 5
     NO_REPOSITORY = 6
+    NOT_IN_CONTROL = 7

@@ -12,7 +12,7 @@ from rail_model.forces import Adhesion
 from rail_model.infrastructure import LineSpeed, Stretch
 from rail_model.network import Network
 from rail_model.timetable import ClockTime, RunningNumber, Service, ShortDuration, Timetable
-from rail_model.units import CURRENT, Current, within
+from rail_model.units import CURRENT, Current, Position, within
 
 
 class TrainOrder(Model):
@@ -171,6 +171,19 @@ class EndAtoSession(TrainOrder):
     action: Literal["end-ato-session"] = "end-ato-session"
 
 
+class CallOn(TrainOrder):
+    """Let a train run on sight as far as the position `to`, onto track that may be occupied."""
+
+    action: Literal["call-on"] = "call-on"
+    to: Position
+
+
+class Continue(TrainOrder):
+    """Let a GoA4 train that has stopped out of course go on, as soon as it sees its way clear."""
+
+    action: Literal["continue"] = "continue"
+
+
 AnyOrder = (
     Hold
     | Release
@@ -194,6 +207,8 @@ AnyOrder = (
     | WithholdRoute
     | PermitRoute
     | EndAtoSession
+    | CallOn
+    | Continue
 )
 """For `isinstance`."""
 Order = Annotated[AnyOrder, Field(discriminator="action")]
@@ -210,6 +225,8 @@ def check_order(order: Order, network: Network, timetable: Timetable) -> None:
             _check_stop(order, service, network)
         elif isinstance(order, Renumber) and any(other.number == order.number for other in timetable.services):
             raise InconsistencyError(f"the timetable already has a train {order.number}", "number")
+        elif isinstance(order, CallOn) and not (line := network.extent).covers(order.to):
+            raise InconsistencyError(f"lies outside the network, {line.start:g} to {line.end:g} m", "to")
     elif isinstance(order, Stretch):
         extent = network.extent
         if order.end <= extent.start or order.start >= extent.end:

@@ -15,6 +15,7 @@ from rail_model.signalling import SignallingPlan
 from rail_model.timetable import Timetable
 from tms_stub.adhesion import AdhesionSurvey
 from tms_stub.areas import Areas, for_ato
+from tms_stub.halts import Halts
 from tms_stub.refusal import RefusalError
 from tms_stub.route_setting import RouteSetting
 from tms_stub.schedule import READY_BEFORE_DEPARTURE_S, Schedule
@@ -41,7 +42,7 @@ class TrafficManagement(Actor):
     """Takes any order of `rail_model.orders` as a payload.
 
     Events: journey, order_refused, last_call, request_withdrawn, adhesion_area, adhesion_area_lifted,
-    train_warning, route_kept and deadlock.
+    train_warning, train_grade, train_halt, route_kept and deadlock.
     """
 
     def __init__(self, network: Network, timetable: Timetable) -> None:
@@ -57,6 +58,7 @@ class TrafficManagement(Actor):
         self._areas = Areas()
         self._survey, self._surveyed = AdhesionSurvey(network.extent, timetable.rules), Areas()
         """Its areas are kept apart from the dispatcher's, who cannot lift them by name."""
+        self._halts = Halts(self)
         self._sessions: dict[str, set[int]] = {}
         self._renumbered: dict[str, str] = {}
         """By later running number, the one in the timetable."""
@@ -137,6 +139,9 @@ class TrafficManagement(Actor):
             case traffic.TrainStatus(number) if number in self._trains:
                 self._take_status(now_ms, self._trains[number], message)
                 self._apply_survey(self._survey.take_status(now_ms, message))
+            case traffic.AutomationStatus(number) if number in self._trains:
+                if leave := self._halts.hear(message):
+                    self.send(sender, leave)
 
     def _take_status(self, now_ms: int, train: _Train, status: traffic.TrainStatus) -> None:
         warnings = tuple(indicator for indicator in status.indicators if indicator in WARNINGS)
@@ -159,6 +164,7 @@ class TrafficManagement(Actor):
     def _end(self, number: str) -> None:
         del self._trains[number]
         self._routes.end(number)
+        self._halts.forget(number)
         self._tell_ato(traffic.JourneyEnded(number))
         self._apply_survey(self._survey.forget(number))
 
@@ -220,6 +226,12 @@ class TrafficManagement(Actor):
                 if order.train not in self._sessions:
                     raise RefusalError(f"train {order.train} has no ATO session")
                 self._tell_ato(traffic.EndSession(order.train))
+            case orders.CallOn():
+                numbers = (order.train, *train.schedule.later_numbers)
+                tracks = tuple(train.schedule.itinerary.path.track_ids)
+                self._tell_etcs(trackside.CallOn(number, tracks, order.to) for number in numbers)
+            case orders.Continue():
+                self._tell_ato(self._halts.let_continue(order.train))
             case orders.RequestStop():
                 self._require_ahead(train, train.schedule, order)
                 self._change(train, train.requests.request(now_ms, train.schedule, order.station))

@@ -80,6 +80,8 @@ class Envelope:
             self._apply_decreases(self._journey_ceiling, self._predicted(brake), self.start)
         self.authority_halt: Halt | None = None
         """Where the train has to wait unless its authority is extended (7.1.3.9)."""
+        self.imposed: Sequence[Section] = ()
+        """Speed limits that change from moment to moment. The control keeps them, and no plan knows them."""
         self._planned = self._limit = self._journey_ceiling
         self.supervise(None, start)
 
@@ -104,7 +106,13 @@ class Envelope:
 
     def limit(self, front: float) -> float:
         """The highest e, halts apart."""
-        return self._read(self._limit, min(max(front, self.start), self._last))
+        highest = self._read(self._limit, min(max(front, self.start), self._last))
+        for start, end, speed in self.imposed:
+            if front < end:
+                met_at = max(start - _SETTLING * self._handling.pursuit * speed, front)
+                braking = self._read(self._work, met_at) - self._read(self._work, front)
+                highest = min(highest, self._below(speed) ** 2 / 2 + braking)
+        return highest
 
     def admits(self, positions: Floats, speeds: Floats) -> bool:
         """Whether a plan keeps to the limits that a new one would be given, but for what the control absorbs."""

@@ -11,7 +11,7 @@ from ato_ob.driving.controller import Controller, Restraint
 from ato_ob.driving.envelope import Calibration
 from ato_ob.driving.etcs_view import CENTI, EtcsView
 from ato_ob.driving.handling import DECELERATION_SHARE
-from ato_ob.driving.interface import Advice, Duty, Fields, Location, Report
+from ato_ob.driving.interface import NO_LIMITS, Advice, Duty, Fields, Limits, Location, Report
 from ato_ob.driving.leg import Leg
 from ato_ob.driving.motion import Motion
 from ato_ob.driving.schedule import Schedule
@@ -46,6 +46,7 @@ class DrivingFunction:
         self._location: Location | None = None
         self._authority: Authority | None = None
         self._adviser: Adviser | None = None
+        self._limits = NO_LIMITS
         self._duty = Duty.ADVISE
         self._stood = True
         self._starting = False
@@ -74,6 +75,10 @@ class DrivingFunction:
             return
         terrain = leg.terrain if leg and course is leg.terrain.course else Terrain(course, self._train)
         self._leg = leg.revised(terrain, goals) if leg else Leg(terrain, goals, self._report)
+
+    def restrict(self, limits: Limits) -> None:
+        """Keep to these until the next call. The train brakes for them as hard as it must, up to the full brake."""
+        self._limits = limits
 
     def step(self, now_ms: int, location: Location | None, duty: Duty) -> Mapping[str, int]:
         """Run one 50 ms cycle, and return the traction and brake fields of SUBSET-139 packet 31.
@@ -141,6 +146,12 @@ class DrivingFunction:
         return max(speed, 0.0) ** 2 / 2 <= work / DECELERATION_SHARE + CREEP_SPEED**2 / 2
 
     @property
+    def emergency_distance(self) -> float:
+        """In which the emergency brake stops the train on level track, by the safe figures of ETCS."""
+        speed, brake = self._motion.speed, self._etcs.brake
+        return speed * brake.stop_delay + speed**2 / (2 * max(brake.model(speed), 0.05)) if brake else 0.0
+
+    @property
     def may_move(self) -> bool:
         """Whether the movement authority reaches far enough ahead of the train for it to start."""
         leg = self._current_leg()
@@ -195,6 +206,7 @@ class DrivingFunction:
             return None
         calibration = Calibration(self._motion.learnt.mass, self._scale)
         self._leg.survey(self._motion.position, self._authority, self._etcs.brake, calibration)
+        self._leg.restrict(self._limits)
         return self._leg
 
     def _stand(self, now_ms: int, leg: Leg | None) -> None:

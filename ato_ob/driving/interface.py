@@ -1,8 +1,11 @@
 """What the rest of the ATO on-board and the driving function tell each other."""
 
+import math
 from collections.abc import Mapping
 from enum import Enum, auto
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Final, NamedTuple, Protocol
+
+from rail_model.profile import Section
 
 Fields = Mapping[str, Any]
 """A decoded packet: raw values by the names of its variables."""
@@ -51,3 +54,14 @@ class Advice(NamedTuple):
     coast: bool
     distance: float | None
     """Metres to the next change of advice, if there is one before the next stop."""
+
+
+class Limits(NamedTuple):
+    """What a driverless train's view of the track allows, beside the journey and ETCS. In journey positions."""
+
+    stop: float = math.inf
+    speeds: tuple[Section, ...] = ()
+    """For the front."""
+
+
+NO_LIMITS: Final = Limits()

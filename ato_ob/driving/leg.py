@@ -9,7 +9,7 @@ import numpy as np
 from ato_ob.course import Goal
 from ato_ob.driving.authority import Authority, EmergencyBrake
 from ato_ob.driving.envelope import Calibration, Envelope, Halt
-from ato_ob.driving.interface import Report
+from ato_ob.driving.interface import NO_LIMITS, Limits, Report
 from ato_ob.driving.learning import LearntTrain
 from ato_ob.driving.motion import State
 from ato_ob.driving.schedule import CROSSING_WAIT, Departure, Schedule
@@ -45,6 +45,7 @@ class Leg:
         self._report = report
         self._brake: EmergencyBrake | None = None
         self._authority: Authority | None = None
+        self._limits = NO_LIMITS
         self._surveyed = False
         self._at_crossing_since: float | None = None
         self._reported: Schedule | None = None
@@ -70,6 +71,13 @@ class Leg:
         self._find_halt()
         if self.schedule and not self.envelope.admits(*self.schedule.beyond(front)):
             self.schedule = None
+
+    def restrict(self, limits: Limits) -> None:
+        """Call it after `survey`."""
+        self.envelope.imposed = limits.speeds
+        if limits is not self._limits:
+            self._limits = limits
+            self._find_halt()
 
     def pass_crossings(self, time: float, front: float, *, at_rest: bool) -> None:
         """Take a crossing off the list once the train has stood before it, or a driver has taken it past."""
@@ -151,6 +159,8 @@ class Leg:
     def _find_halt(self) -> None:
         envelope = self.envelope
         halts = [envelope.stop, *map(envelope.halt_at, self.crossings[:1])]
+        if self._limits.stop < self.end:
+            halts.append(envelope.halt_at(self._limits.stop))
         self.halt = min(filter(None, [*halts, envelope.authority_halt]), key=lambda halt: halt.position)
 
 

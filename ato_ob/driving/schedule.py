@@ -186,7 +186,7 @@ class Schedule:
     def _regimes(self, plan: Plan) -> list[Regime]:
         vehicle = self._vehicle
         speeds = (plan.speeds[1:] + plan.speeds[:-1]) / 2
-        most = np.minimum(vehicle.traction_force, vehicle.traction_power / speeds)
+        most = vehicle.traction_at(speeds)
         none = COASTING * vehicle.inertia
         codes = (plan.forces > -none).astype(int) + (plan.forces > none) + (plan.forces > 0.98 * most)
         ascending = (Regime.BRAKING, Regime.COASTING, Regime.TRACTION, Regime.FULL_TRACTION)
@@ -198,7 +198,7 @@ class Schedule:
         positions = np.linspace(start, self._end, math.ceil((self._end - start) / _FALLBACK_SPACING) + 2)
         step, speeds = float(positions[1] - positions[0]), [self.departure.speed]
         for position in positions[1:].tolist():
-            pull = min(vehicle.traction_force, vehicle.traction_power / max(speeds[-1], 1.0))
+            pull = float(vehicle.traction_at(max(speeds[-1], 1.0)))
             gain = step * (pull - vehicle.resistance_a - vehicle.weight * envelope.terrain.slope(position))
             most = min(envelope.limit(position), envelope.towards(envelope.stop, position))
             speeds.append(math.sqrt(max(min(speeds[-1] ** 2 + 2 * gain / vehicle.inertia, 2 * most), 1.0)))

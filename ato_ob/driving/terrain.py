@@ -29,6 +29,8 @@ class Terrain:
 
     def __init__(self, course: Course, train: Train) -> None:
         self.course = course
+        if course.train_length is not None and course.train_length != math.ceil(train.length):
+            train = train.model_copy(update={"length": course.train_length})
         self.train = train
         changes = sorted({*course.gradients.starts, *course.curvatures.starts})
         self._slopes = StepProfile(
@@ -66,9 +68,10 @@ def _conditions(course: Course, train: Train) -> tuple[list[float], list[Conditi
 
     worst_cases = [(a, b, LEAST_FRICTION[category]) for a, b, category in course.adhesion_areas]  # 7.5.1.5
     friction = until_rear(worst_cases, DRY_FRICTION)
-    power = until_rear([*course.power_limits])
+    supply = course.power_limits if train.traction.electric else ()
+    power = until_rear([*supply])
     # A powerless section takes no power back either.
-    dynamic = until_rear([*course.dynamic_brake_limits, *(area for area in course.power_limits if not area.value)])
+    dynamic = until_rear([*course.dynamic_brake_limits, *(area for area in supply if not area.value)])
     air = StepProfile.lowest(course.air_factors, 1.0)
 
     def at(front: float) -> Conditions:

@@ -1,7 +1,7 @@
 """The segments of a journey laid end to end. Positions are metres along the journey, as in `ato_ob.course`."""
 
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -46,7 +46,10 @@ class Segment:
         return steps[::-1] if self.entry.reverse else steps
 
     def areas(self, name: str) -> Iterator[Stretch]:
-        for area in self.profile[name]:
+        return self.placed(self.profile[name])
+
+    def placed(self, areas: Iterable[Value]) -> Iterator[Stretch]:
+        for area in areas:
             yield self._stretch(*extent(area, self.profile["L_SP"], "D_Start_Location", "D_End_Location"), area)
 
     def constraints(self, kind: ss126.ConstraintType) -> Iterator[Stretch]:

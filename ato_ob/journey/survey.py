@@ -62,6 +62,7 @@ class Survey:
                 for start, end, fields in self._constraints(ConstraintType.LOW_ADHESION)
             ),
             crossing_stops=tuple(sorted(chain.from_iterable(map(_crossing_stops, segments)))),
+            train_length=scope.train.length,
         )
         self._platforms = _joined(self._areas("platforms"))
         self._ato_inhibited = self._under_train(self._constraints(ConstraintType.ATO_INHIBITED))

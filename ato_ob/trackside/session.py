@@ -68,6 +68,7 @@ class Session:
         self.trackside = channel.trackside
         self.accepting = accepting
         self.state = NCE
+        self.extensions = frozenset[str]()
         self.timeout_ms = HANDSHAKE_REPEAT_MS
         self._report = report
         self._offered = offered

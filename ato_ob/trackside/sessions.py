@@ -58,16 +58,19 @@ class Sessions:
         """An ATO-TS has asked the train to go. It calls again only beyond a border, or after the cab was closed."""
         self._incompatible = False
 
-    def take(self, now_ms: int, trackside: Id, packet: Value) -> None:
-        """Raise InvalidPacketError for an invalid packet. One still on its way to a released connection is dropped."""
+    def take(self, now_ms: int, trackside: Id, packet: Value) -> bool:
+        """Say whether a session takes the packet, and raise InvalidPacketError for an invalid one.
+
+        One still on its way to a released connection is dropped.
+        """
         peer, number = self._peers.get(trackside), packet["NID_PACKET_ATO"]
         if peer is None:
-            return
+            return False
         session = peer.session
         session.channel.admit(packet)
         answers_handshake = number in (PacketNumber.HANDSHAKE_ACKNOWLEDGEMENT, PacketNumber.HANDSHAKE_REJECT)
         if session.state is not (CSR if answers_handshake else CSE):
-            return
+            return False
         match number:
             case PacketNumber.STATUS_REPORT_ACKNOWLEDGEMENT:
                 session.take_report_acknowledgement(packet)
@@ -83,6 +86,12 @@ class Sessions:
                 session.terminate(now_ms, Cause.TERMINATION_REQUESTED, TerminationReason.ASKED_BY_TRACKSIDE)
                 self._not_before_ms[trackside], self._dismissed = math.inf, True
         self._forget_ended()
+        return True
+
+    def channels_with(self, extension: str) -> list[Channel]:
+        """Those of the established sessions that have agreed to it."""
+        sessions = (peer.session for peer in self._peers.values())
+        return [session.channel for session in sessions if session.state is CSE and extension in session.extensions]
 
     def terminate_all(self, now_ms: int, cause: Cause, reason: TerminationReason) -> None:
         for peer in self._peers.values():
@@ -178,7 +187,7 @@ class Sessions:
     def _take_acknowledgement(self, now_ms: int, peer: _Peer, packet: Value) -> None:
         agreed = named_by(version := packet["M_ATO_Version"])
         if ss126.version_from_wire(version)[0] in SYSTEM_VERSIONS or (agreed and agreed <= self._offered):  # 7.9.3.3
-            self.extensions = agreed
+            self.extensions = peer.session.extensions = agreed
             peer.session.take_handshake(now_ms, packet)
             peer.requests = ProfileRequests(peer.session, self._store, self._report)
             self._dismissed = False

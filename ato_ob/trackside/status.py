@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from ato_ob.etcs import Etcs
 from ato_ob.journey.profiles import Id
+from ato_ob.journey.route import Route
 from ato_ob.mission import Mission
 from ato_ob.vehicle import Vehicle
 from protocol import Value, ss126
@@ -54,14 +55,13 @@ def status_report(now_ms: int, gist: Gist, etcs: Etcs, mission: Mission) -> Valu
         "V_TRAIN_ATO": v.V_TRAIN_ATO.from_si(etcs.speed, clamp=True),
         "L_TRAIN": v.L_TRAIN.from_si(gist.length),
         "DRIVER_ID": etcs.driver_id,
-        "position": _position(mission),
+        "position": position_record(mission.store.route, mission.front),
         "last_point": _last_point(gist, mission),
         "estimates": [_estimate(point, time_ms) for point, time_ms in estimates],
     }
 
 
-def _position(mission: Mission) -> Value:
-    route, front = mission.store.route, mission.front
+def position_record(route: Route, front: float | None) -> Value:
     if front is None or not route.covers(front):
         return _NO_POSITION
     segment = route.segments[route.index_at(front)]

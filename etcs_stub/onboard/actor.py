@@ -5,7 +5,7 @@ from typing import Final
 from etcs_stub.onboard.ato_link import CYCLE_MS
 from etcs_stub.onboard.desk import Desk
 from etcs_stub.onboard.kernel import Kernel
-from etcs_stub.onboard.modes import AD, NP, TR, Condition
+from etcs_stub.onboard.modes import IS, NP, OUT_OF_SERVICE, TR, Condition, Mode, next_mode
 from etcs_stub.onboard.position import Position
 from etcs_stub.onboard.state import Retained, State
 from etcs_stub.onboard.train_data import TrainData
@@ -13,11 +13,12 @@ from etcs_stub.packet44 import UnfitError
 from protocol import PacketError
 from protocol.common import NID_ENGINE
 from rail_model.actor import RBC, Actor, Address, Interface, Packet, TrainAddresses
-from rail_model.messages.driver import Button, Display, EnterData
+from rail_model.messages.driver import Button, Display, EnterData, EnterLength
 from rail_model.messages.vehicle import (
     BalisePassage,
     CabStatus,
     EtcsCommands,
+    EtcsFault,
     Odometry,
     Power,
     StoredPosition,
@@ -31,6 +32,12 @@ _DEFAULT_VALUES: Final = NationalValues()
 _SS130: Final = Interface.SS130
 _AFTER_ODOMETRY_MS: Final = 1
 """The cyclic packets leave just after a measurement, so that they carry a fresh one."""
+_SWITCHES: Final = (
+    (Power(on=True), Condition.POWERED),
+    (Power(on=False), Condition.NOT_POWERED),
+    (EtcsFault(), Condition.FAULT),
+    (Button.ISOLATE, Condition.ISOLATED),
+)
 
 
 class EtcsOnboard(Actor):
@@ -57,14 +64,15 @@ class EtcsOnboard(Actor):
         self._stored_position = stored_position
         self._retained = Retained(national_values)
         self._running: tuple[Kernel, Desk] | None = None
+        self._idle_mode = NP
+        """The mode while it is not running."""
         self._commands: tuple[bool, ...] = ()
         self._shown: tuple[object, ...] = ()
         self._display_due_ms = 0
 
     def receive(self, now_ms: int, sender: Address, payload: object) -> None:
         if self._running is None:
-            if payload == Power(on=True):
-                self._power_up(now_ms)
+            self._take_while_idle(now_ms, payload)
             return
         kernel, desk = self._running
         kernel.set_time(now_ms)
@@ -86,6 +94,30 @@ class EtcsOnboard(Actor):
         if kernel.ato.watch() or now_ms - kernel.state.position.measured_ms >= CYCLE_MS:
             self._cycle(kernel, desk)
         kernel.ato.send_process_data(kernel.plan, kernel.fit_for_ato)
+
+    def _take_while_idle(self, now_ms: int, payload: object) -> None:
+        if isinstance(payload, StoredPosition):
+            self._stored_position = payload
+        if (transition := next_mode(self._idle_mode, _conditions_raised_by(payload))) is None:
+            return
+        condition, mode = transition
+        if mode in OUT_OF_SERVICE:
+            self.report("etcs_mode", mode=mode.value, previous=self._idle_mode.value, condition=int(condition))
+            self._stop_running(mode)
+        else:
+            self._power_up(now_ms)
+
+    def _stop_running(self, mode: Mode) -> None:
+        """4.4.3.1.1, 4.4.4.1.2 and 4.4.5.1.2"""
+        self._running = self.deadline_ms = None
+        self._idle_mode = mode
+        self._command((mode is not IS, False, False, False))
+        self.send(self._addresses.vehicle, Display(mode.value))
+
+    def _command(self, commands: tuple[bool, ...]) -> None:
+        if commands != self._commands:
+            self._commands = commands
+            self.send(self._addresses.vehicle, EtcsCommands(*commands))
 
     def _power_up(self, now_ms: int) -> None:
         position = Position(self._train.antenna, self._train.length, now_ms)
@@ -124,14 +156,17 @@ class EtcsOnboard(Actor):
     def _take_input(self, kernel: Kernel, desk: Desk, payload: object) -> None:
         refusal = None
         match payload:
-            case Power(on=False):
-                kernel.state.raised.add(Condition.NOT_POWERED)
+            case Power() | EtcsFault() | Button.ISOLATE:
+                kernel.state.raised |= _conditions_raised_by(payload)
             case CabStatus():
                 desk.set_cab(payload)
             case TrainIntegrity():
                 kernel.reporter.integrity.hear(payload)
             case EnterData():
                 refusal = desk.enter_data(payload)
+            case EnterLength():
+                refusal = desk.enter_length(payload.length)
+                self._train = kernel.state.train
             case Button():
                 refusal = desk.press(payload)
         if refusal:
@@ -141,25 +176,14 @@ class EtcsOnboard(Actor):
     def _cycle(self, kernel: Kernel, desk: Desk) -> None:
         kernel.cycle()
         state, monitor = kernel.state, kernel.monitor
-        mode, other_cause, has_service_brake = (
-            state.mode,
-            bool(state.brakes),
-            self._train.brakes.service_brake_interface,
-        )
-        commands = (
-            mode is TR or mode is NP or monitor.emergency_brake or (other_cause and not has_service_brake),
-            monitor.service_brake or (other_cause and has_service_brake),
-            monitor.traction_cut_off,
-            mode is AD,
-        )
-        if commands != self._commands:
-            self._commands = commands
-            self.send(self._addresses.vehicle, EtcsCommands(*commands))
-        if mode is NP:
-            self._running = self.deadline_ms = None
-            self.send(self._addresses.vehicle, Display(mode.value))
+        if (mode := state.mode) in OUT_OF_SERVICE:
+            self._stop_running(mode)
             return
-        shown = (mode, desk.prompt, kernel.ato.status)
+        other_cause, has_service_brake = bool(state.brakes), self._train.brakes.service_brake_interface
+        emergency_brake = mode is TR or monitor.emergency_brake or (other_cause and not has_service_brake)
+        service_brake = monitor.service_brake or (other_cause and has_service_brake)
+        self._command((emergency_brake, service_brake, monitor.traction_cut_off, state.ato_drives))
+        shown = (mode, state.ato_drives, desk.prompt, kernel.ato.status)
         if state.now_ms >= self._display_due_ms or shown != self._shown:
             self._shown = shown
             self._show(kernel, desk.display())
@@ -176,6 +200,10 @@ class EtcsOnboard(Actor):
             ceiling_speed=round(kernel.monitor.ceiling.permitted, 2) if kernel.plan.supervises else None,
             authority_distance=_rounded(display.authority_distance, 1),
         )
+
+
+def _conditions_raised_by(payload: object) -> set[Condition]:
+    return {condition for switch, condition in _SWITCHES if payload == switch}
 
 
 def _rounded(value: float | None, digits: int) -> float | None:

@@ -16,6 +16,15 @@ def in_acknowledgement_area(state: State) -> bool:
     return bool(state.track.on_sight) and state.track.on_sight[0].acknowledged_from <= state.position.front
 
 
+def distance_to_on_sight(state: State) -> float | None:
+    """To the nearest place whose being clear ETCS leaves to whoever watches the track."""
+    track = state.track
+    if state.mode is OS and not track.on_sight:
+        return 0.0
+    starts = [area.start for area in track.on_sight] + [crossing.start for crossing in track.crossings.values()]
+    return max(min(starts) - state.position.max_front, 0.0) if starts else None
+
+
 def approach_on_sight(state: State) -> None:
     """5.9.3.2 and 5.9.5.1"""
     if state.mode is OS:
@@ -51,7 +60,8 @@ def approach_crossing(state: State, plan: Plan, displayed: Target | None) -> Non
         is_displayed = displayed is not None and not displayed.speed and displayed.position == crossing.start
         if not crossing.indicated and (is_displayed or crossing.restricted_from is not None):  # 5.16.1.4
             crossing.indicated = True
-            state.raised.add(Condition.CROSSING_INDICATED)
+            if not state.lookout:
+                state.raised.add(Condition.CROSSING_INDICATED)
             state.report("etcs_crossing", distance=round(crossing.start - state.position.front, 1))
 
 

@@ -4,12 +4,15 @@ import math
 from collections.abc import Callable
 from typing import Final
 
+from etcs_stub.onboard.approaches import distance_to_on_sight
 from etcs_stub.onboard.ato_packets import DynamicPackets, static_packet
 from etcs_stub.onboard.plan import Plan
 from etcs_stub.onboard.state import State
 from protocol import PacketError, Value, codec
-from protocol.ss130 import CYCLE_S, TIMEOUT_S, PacketNumber, SkipInfo
+from protocol.ss130 import CYCLE_S, DRIVERLESS_TIMEOUT_S, TIMEOUT_S, PacketNumber, SkipInfo
+from protocol.ss130.variables import D_ON_SIGHT
 from rail_model.actor import Interface
+from rail_model.automation import DRIVERLESS
 from rail_model.messages.driver import AtoStatus, Button
 
 CYCLE_MS: Final = round(1000 * CYCLE_S[PacketNumber.DYNAMIC])
@@ -20,9 +23,11 @@ _PAUSE_MS: Final = 10_000  # 10.2.2.8
 _PAUSE_AFTER_VIEW_MS: Final = 30_000  # 7.13.3.6
 _CLOCK_RANGE: Final = 1 << 32
 _STATUSES: Final = tuple(AtoStatus)
-_STATUS, _DMI, _NEED, _ENTRY_REQUEST, _VIEW, _STATIC, _DYNAMIC, _INPUTS, _VALUES, _FLAG, _VIEW_REQUEST, _BRAKES = map(
-    int, PacketNumber
+_STATUS, _DMI, _NEED, _ENTRY_REQUEST, _VIEW, _STATIC, _DYNAMIC, _INPUTS, _VALUES, _FLAG, _VIEW_REQUEST, _BRAKES = range(
+    12
 )
+_LOOKOUT, _ON_SIGHT = int(PacketNumber.LOOKOUT), int(PacketNumber.ON_SIGHT)
+_LOOKOUT_TIMEOUT_MS: Final = round(1000 * DRIVERLESS_TIMEOUT_S)
 _COUNTERS: Final = {
     Button.ATO_ENGAGE: "N_ATOENGAGE_SELECTION",
     Button.SKIP_STOP: "N_SKIPSTPREQ_SELECTION",
@@ -48,6 +53,9 @@ class AtoLink:
         self._static_due_ms = self._paused_until_ms = 0
         self._entry_due_ms = self._view_due_ms = math.inf
         self._entered_values = False
+        self._is_driverless = state.train.sheet.automation.grade >= DRIVERLESS
+        self._lookout_until_ms = 0
+        self._selects_engage = False
 
     def hear(self, data: bytes) -> bool:
         """Returns whether the request for AD or the status has changed. Raises `PacketError` (10.2.3.2)."""
@@ -56,11 +64,13 @@ class AtoLink:
             return False
         packet = self._codec.decode(data)
         number, stamp = packet["NID_PACKET"], packet["T_TIMESTAMP"]
-        if number >= _STATIC:
+        if number >= _STATIC and not (number == _LOOKOUT and self._is_driverless):
             raise PacketError("NID_PACKET", 0, f"packet {number} is not one for the ETCS on-board")
         if (stamp - self._stamps.get(number, stamp)) % _CLOCK_RANGE > _CLOCK_RANGE // 2:
             raise PacketError("T_TIMESTAMP", 24, f"it is older than that of the last packet {number}")
         self._stamps[number] = stamp
+        if number == _LOOKOUT:
+            return self._hear_lookout(packet)
         if number > _DMI:
             self._exchange_data(packet)
             return False
@@ -86,6 +96,8 @@ class AtoLink:
         now_ms = self._state.now_ms
         if self._active and now_ms - min(self._heard_ms.values()) > _TIMEOUT_MS:
             self._fail("its process data have timed out")
+        elif self._state.lookout and now_ms > self._lookout_until_ms:
+            self._state.lookout = False
         elif now_ms >= self._entry_due_ms:
             self._end_data_entry()
             self._fail("it has not answered in data entry")
@@ -101,6 +113,13 @@ class AtoLink:
         self._send(_DYNAMIC, self._packets.dynamic(plan, applicable))
         self._send(_BRAKES, self._packets.decelerations())
         self._send(_INPUTS, self._counters.copy())
+        if self._is_driverless:
+            self._send(_ON_SIGHT, {"D_ON_SIGHT": D_ON_SIGHT.from_si(distance_to_on_sight(self._state), math.floor)})
+
+    def take_engage_selection(self) -> bool:
+        """Whether the ATO has asked to be engaged since the last call."""
+        selected, self._selects_engage = self._selects_engage, False
+        return selected
 
     def offers(self, button: Button) -> bool:
         """8.1.1.2, 8.1.1.8 and 8.1.1.9"""
@@ -125,6 +144,13 @@ class AtoLink:
     def abort_data_entry(self) -> None:
         if self._entry_due_ms < math.inf:
             self._end_data_entry()
+
+    def _hear_lookout(self, packet: Value) -> bool:
+        state, before = self._state, self._state.lookout
+        state.lookout = self._active and bool(packet["Q_LOOKOUT"])
+        self._lookout_until_ms = state.now_ms + _LOOKOUT_TIMEOUT_MS
+        self._selects_engage = state.lookout and bool(packet["Q_ENGAGE"])
+        return self._selects_engage or state.lookout != before
 
     def _end_data_entry(self) -> None:
         self._entry_due_ms = math.inf
@@ -152,7 +178,7 @@ class AtoLink:
     def _fail(self, reason: str, pause_ms: int = _PAUSE_MS) -> None:
         """10.2.2.8"""
         self._state.report("etcs_ato_link", active=False, reason=reason)
-        self._active = self.requests_ad = False
+        self._active = self.requests_ad = self._state.lookout = False
         self.status, self.indications = AtoStatus.FAILURE, None
         self._paused_until_ms = self._state.now_ms + pause_ms
         self._entry_due_ms = self._view_due_ms = math.inf

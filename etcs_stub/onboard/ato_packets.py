@@ -148,7 +148,15 @@ class DynamicPackets:
     def _refresh(self, plan: Plan) -> None:
         state, balises = self._state, self._reader.last_balises
         solr = state.position.solr
-        basis = (plan, solr, solr and solr.nominal, state.position.offset, *balises, *state.links)
+        basis = (
+            plan,
+            state.ato_drives_on_sight,
+            solr,
+            solr and solr.nominal,
+            state.position.offset,
+            *balises,
+            *state.links,
+        )
         if basis == self._basis:
             return
         if plan is not self._plan:
@@ -165,7 +173,7 @@ class DynamicPackets:
     def _position_part(self) -> Value:
         state, solr = self._state, self._state.position.solr
         part: Value = {
-            "M_MODE": int(ss130.Mode[state.mode]),
+            "M_MODE": int(ss130.Mode[state.mode_on_board]),
             "M_ADHESION_DRIVER": int(not state.slippery_by_driver),
             "Q_RC": int(ss130.CounterSense.INCREASES),
             "Q_DIRSOLR": int(Direction.UNKNOWN if solr is None or solr.nominal is None else solr.nominal),

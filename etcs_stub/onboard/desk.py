@@ -4,8 +4,9 @@ import math
 from typing import Final
 
 from etcs_stub.onboard.kernel import Kernel, national_sr_distance
-from etcs_stub.onboard.modes import AD, FS, PT, SB, SN, SR, TR, Condition
+from etcs_stub.onboard.modes import FS, PT, SB, SN, SR, TR, Condition
 from etcs_stub.onboard.state import MOVEMENTS, Cause, Override, Question
+from etcs_stub.onboard.train_data import TrainData
 from protocol.etcs import MaRequestReason, Message
 from protocol.ss130 import DwellInfo
 from protocol.ss130 import variables as ato
@@ -52,6 +53,20 @@ class Desk:
             kernel.reporter.send_running_number()
         return None
 
+    def enter_length(self, length: float) -> str | None:
+        state = self._state
+        if not state.desk_open:
+            return "the desk is closed"
+        if state.position.speed:
+            return "train data are changed only at standstill"
+        try:
+            state.change_train(TrainData(state.train.sheet.revised(length=length)))
+        except ValueError:
+            return f"this train cannot be {length:g} m long"
+        if state.train_data_valid:
+            self._kernel.reporter.announce_train_data()
+        return None
+
     def press(self, button: Button) -> str | None:
         if not self._state.desk_open:
             return "the desk is closed"
@@ -62,6 +77,8 @@ class Desk:
                 return self._acknowledge()
             case Button.OVERRIDE:
                 return self._override()
+            case Button.CONFIRM_INTEGRITY:
+                return self._kernel.reporter.integrity.confirm_by_driver()
             case Button.SLIPPERY_RAIL | Button.NON_SLIPPERY_RAIL:
                 return self._set_adhesion(button is Button.SLIPPERY_RAIL)
         return self._press_for_ato(button)
@@ -81,14 +98,14 @@ class Desk:
 
     def display(self) -> Display:
         state, kernel = self._state, self._kernel
-        display = Display(state.mode.value, self.prompt)
+        display = Display(state.mode_on_board.value, self.prompt)
         if kernel.plan.supervises:
             self._show_supervision(display)
         if state.track.crossings:
             display.crossing = self._crossing_phase()
         if state.retained.ato_selected:
             display.ato_status = kernel.ato.status
-            if (shown := kernel.ato.indications) and (state.mode is FS or state.mode is AD):  # 4.7.2
+            if (shown := kernel.ato.indications) and kernel.mode_suits_ato:  # 4.7.2
                 display.stop_accuracy = _STOP_ACCURACY[shown["Q_STOPACCURACY"]]
                 display.door_advice = _DOOR_ADVICE[shown["Q_DOORINFO"]]
                 display.train_hold = shown["Q_DWELLTIME_INFO"] == DwellInfo.TRAIN_HOLD
@@ -179,8 +196,7 @@ class Desk:
             case Question.LEVEL:
                 state.brakes.discard(Cause.LEVEL_NOT_ACKNOWLEDGED)
             case Question.OS:
-                state.brakes.discard(Cause.OS_NOT_ACKNOWLEDGED)
-                state.raised.add(Condition.OS_ACKNOWLEDGED)
+                state.acknowledge_on_sight()
             case Question.SR:
                 state.raised.add(Condition.SR_ACKNOWLEDGED)
             case Question.SN:
@@ -221,12 +237,10 @@ class Desk:
                 state.retained.ato_selected = button is Button.ATO_ON
             if button is not Button.ATO_ON:
                 state.raised.add(Condition.ATO_DISENGAGED)
-        elif state.mode not in (FS, AD) or not kernel.ato.offers(button):
+        elif not kernel.mode_suits_ato or not kernel.ato.offers(button):
             return "the ATO does not offer it"
-        elif button is not Button.ATO_ENGAGE or state.mode is AD:
+        elif button is not Button.ATO_ENGAGE:
             kernel.ato.count(button)
-        elif kernel.ato.requests_ad and kernel.fit_for_ato:
-            state.raised.add(Condition.ATO_ENGAGED)
-        else:
+        elif not kernel.engage_ato():
             return "the conditions for AD are not met"
         return None

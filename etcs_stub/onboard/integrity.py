@@ -7,7 +7,7 @@ from etcs_stub.onboard.state import State
 from protocol import Value
 from rail_model.messages.vehicle import TrainIntegrity
 
-_NO_INFORMATION, _BY_DEVICE, _LOST = 0, 1, 3  # Q_INTEGRITY
+_NO_INFORMATION, _BY_DEVICE, _BY_DRIVER, _LOST = range(4)  # Q_INTEGRITY
 _LONGEST_CONFIRMED_LENGTH: Final = 32767
 _ROUNDING_OF_FRONT: Final = 0.5
 """By which D_LRBG may overstate the front, in steps of up to 1 m, which reach 32 km."""
@@ -18,6 +18,7 @@ class IntegrityStatus:
         self._state = state
         self._is_lost = False
         self._confirmation: TrainIntegrity | None = None
+        self._by_driver: TrainIntegrity | None = None
         self._referred_since = math.inf
         """The odometry's uncertainty, which only grows, when the device first found the position valid."""
 
@@ -36,10 +37,28 @@ class IntegrityStatus:
         elif message.uncertainty >= self._referred_since and self._confirmed_length(message) is not None:  # [3]
             self._confirmation, self._is_lost = message, False
 
+    def confirm_by_driver(self) -> str | None:
+        """3.6.5.2.2 and [2]. Returns the reason for a refusal."""
+        state, position = self._state, self._state.position
+        confirmation = TrainIntegrity(True, position.odometer, position.uncertainty)
+        if position.speed:
+            return "integrity is confirmed only at standstill"
+        if self._confirmed_length(confirmation) is None:
+            return "it needs a known position, and train data that the RBC has acknowledged"
+        self._by_driver, self._is_lost, state.report_due = confirmation, False, True  # 3.6.5.1.4 c
+        return None
+
+    def length_changed(self) -> None:
+        """[7]"""
+        self._confirmation = None
+
     def for_report(self) -> Value:
         """A confirmation goes into one report only [5], and a loss into all."""
+        by_driver, self._by_driver = self._by_driver, None
         confirmation, self._confirmation = self._confirmation, None
         self._is_lost &= self._state.train_data_valid  # [1]
+        if by_driver and (length := self._confirmed_length(by_driver)) is not None:
+            return {"Q_INTEGRITY": _BY_DRIVER, "L_TRAININT": length}
         if confirmation and (length := self._confirmed_length(confirmation)) is not None:
             return {"Q_INTEGRITY": _BY_DEVICE, "L_TRAININT": length}
         return {"Q_INTEGRITY": _LOST if self._is_lost else _NO_INFORMATION}

@@ -15,7 +15,7 @@ from etcs_stub.onboard.ato_relay import AtoRelay
 from etcs_stub.onboard.balises import BaliseReader
 from etcs_stub.onboard.conditions import lasting_conditions, rear_is_described
 from etcs_stub.onboard.information import Information
-from etcs_stub.onboard.modes import AD, FS, NP, OS, PT, SB, SR, TR, Condition, Mode, next_mode
+from etcs_stub.onboard.modes import AD, FS, NP, OS, OUT_OF_SERVICE, PT, SB, SR, TR, Condition, Mode, next_mode
 from etcs_stub.onboard.monitoring import RSM, Monitor
 from etcs_stub.onboard.plan import Plan
 from etcs_stub.onboard.reporting import Reporter
@@ -57,10 +57,28 @@ class Kernel:
         return self.monitor.service_brake or self.monitor.emergency_brake or bool(self.state.brakes)
 
     @property
+    def mode_suits_ato(self) -> bool:
+        state = self.state
+        return state.mode is AD or state.mode is FS or (state.lookout and state.mode is OS)
+
+    @property
     def fit_for_ato(self) -> bool:
         """SUBSET-125 9.1.1.2"""
+        return self.mode_suits_ato and rear_is_described(self.state, self.plan) and not self.braking
+
+    def engage_ato(self) -> bool:
+        """Act on ATO Engage. Returns whether the conditions for it are met."""
         state = self.state
-        return (state.mode is AD or state.mode is FS) and rear_is_described(state, self.plan) and not self.braking
+        if state.ato_drives:
+            self.ato.count(Button.ATO_ENGAGE)
+        elif not (self.ato.requests_ad and self.fit_for_ato):
+            return False
+        elif state.mode is OS:
+            self._let_ato_drive_on_sight(True)
+            self.ato.count(Button.ATO_ENGAGE)
+        else:
+            state.raised.add(Condition.ATO_ENGAGED)
+        return True
 
     def hear_rbc(self, data: bytes) -> None:
         """Raises `PacketError` for an inconsistent message, after noting the error for the RBC (3.16.3.1)."""
@@ -88,8 +106,15 @@ class Kernel:
         state = self.state
         self._follow_the_track()
         self._protect()
+        if state.lookout:
+            self._act_for_driver()
         while self._decide_mode() or self._monitor_speed():
             pass
+        if state.mode in OUT_OF_SERVICE:
+            self.reporter.report_position()
+            return
+        if state.ato_drives_on_sight and not (self.fit_for_ato and self.ato.requests_ad):
+            self._let_ato_drive_on_sight(False)
         if state.questions or state.track.on_sight or state.track_ahead_window:
             self._question_driver()
         if self.session.unanswered:
@@ -199,6 +224,18 @@ class Kernel:
         if state.brakes and not state.position.speed:
             protection.release_at_standstill(state)
 
+    def _act_for_driver(self) -> None:
+        """Our extension: an ATO that watches the track acknowledges On Sight, and engages itself."""
+        state = self.state
+        if Question.OS in state.questions:
+            state.acknowledge_on_sight()
+        if self.ato.take_engage_selection() and self.mode_suits_ato and self.ato.offers(Button.ATO_ENGAGE):
+            self.engage_ato()
+
+    def _let_ato_drive_on_sight(self, drives: bool) -> None:
+        self.state.ato_drives_on_sight = drives
+        self.state.report("etcs_ato_on_sight", drives=drives)
+
     def _decide_mode(self) -> bool:
         """Returns whether the mode has changed."""
         state = self.state
@@ -209,14 +246,16 @@ class Kernel:
         if not holding:
             return False
         state.raised = set()
+        if state.ato_drives_on_sight and Condition.ATO_DISENGAGED in holding:
+            self._let_ato_drive_on_sight(False)
         if transition := next_mode(state.mode, holding):
             self._enter(*transition)
-        return transition is not None and state.mode is not NP
+        return transition is not None and state.mode not in OUT_OF_SERVICE
 
     def _monitor_speed(self) -> bool:
         """Returns whether the mode or the plan must be looked at again."""
         state, monitor = self.state, self.monitor
-        if state.mode is NP:
+        if state.mode in OUT_OF_SERVICE:
             return False
         monitor.update(self.plan)
         if state.track.crossings:
@@ -231,10 +270,14 @@ class Kernel:
     def _enter(self, condition: Condition, mode: Mode) -> None:
         state, previous = self.state, self.state.mode
         state.report("etcs_mode", mode=mode.value, previous=previous.value, condition=int(condition))
+        ato_drove = state.ato_drives
         state.enter(mode)
         self.movement.mode_entered()
+        self._keep_ato_driving(previous, drove=ato_drove)
         if mode is NP:
             self.session.closed()
+        elif mode in OUT_OF_SERVICE:
+            state.report_due = True  # 3.6.5.1.4 b, as its last word
         elif mode is SB:
             if previous is not NP:
                 self.reporter.send(Message.END_OF_MISSION, Q_DESK=0)  # 5.5.3.1.3
@@ -243,6 +286,15 @@ class Kernel:
             self._begin(mode, condition)
             if state.in_level_2:
                 self.session.open()  # 3.5.3.4 c
+
+    def _keep_ato_driving(self, previous: Mode, *, drove: bool) -> None:
+        """Our extension: into and out of On Sight, a driverless train stays under its ATO."""
+        state = self.state
+        carries_on = drove and state.lookout
+        if (on_sight := carries_on and state.mode is OS) != state.ato_drives_on_sight:
+            self._let_ato_drive_on_sight(on_sight)
+        if carries_on and previous is OS and state.mode is FS:
+            state.raised.add(Condition.ATO_ENGAGED)
 
     def _begin(self, mode: Mode, condition: Condition) -> None:
         state = self.state

@@ -15,21 +15,26 @@ class Mode(StrEnum):
     TR = "TR"
     PT = "PT"
     SN = "SN"
+    SF = "SF"
+    IS = "IS"
 
 
-NP, SB, FS, AD, SR, OS, TR, PT, SN = Mode
+NP, SB, FS, AD, SR, OS, TR, PT, SN, SF, IS = Mode
+OUT_OF_SERVICE: Final = frozenset({NP, SF, IS})
 UNDER_AUTHORITY: Final = frozenset({FS, AD, OS})
 
 
 class Condition(IntEnum):
     """The numbers of 4.6.3."""
 
+    ISOLATED = 1
     POWERED = 4
     TRIP_ACKNOWLEDGED = 7
     SR_ACKNOWLEDGED = 8
     CROSSING_INDICATED = 9
     FIRST_AUTHORITY = 10
     GROUP_AT_EOA = 11
+    FAULT = 13
     OS_ACKNOWLEDGED = 15
     EOA_PASSED = 16
     LINKING_REACTION = 17
@@ -73,8 +78,10 @@ class Transition(NamedTuple):
 
 
 TRANSITIONS: Final = (
+    Transition((NP, SB, FS, AD, SR, OS, TR, PT, SN, SF), IS, (1,), 1),
     Transition((NP,), SB, (4,), 2),
-    Transition((SB, FS, AD, SR, OS, TR, PT, SN), NP, (29,), 2),
+    Transition((SB, FS, AD, SR, OS, TR, PT, SN, SF), NP, (29,), 2),
+    Transition((SB, FS, AD, SR, OS, TR, PT, SN), SF, (13,), 3),
     Transition((SB,), TR, (20,), 4),
     Transition((SB,), FS, (10,), 7),
     Transition((SB,), SR, (8, 37), 7),

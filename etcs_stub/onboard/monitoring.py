@@ -5,7 +5,6 @@ from bisect import bisect_right
 from enum import IntEnum, StrEnum
 from typing import Final, NamedTuple
 
-from etcs_stub.onboard.modes import AD
 from etcs_stub.onboard.plan import Plan, Release
 from etcs_stub.onboard.position import Group
 from etcs_stub.onboard.state import State
@@ -230,7 +229,7 @@ class Monitor:
             self.traction_cut_off = brakes.traction_cut_off_interface
         if excess is EBI:
             self._emergency_brake = True
-        elif excess is SBI and not (self.kind is TSM and state.mode is AD) and not self.service_brake:  # 4.4.16.1.4
+        elif excess is SBI and not (self.kind is TSM and state.ato_drives) and not self.service_brake:  # 4.4.16.1.4
             available = brakes.service_brake_interface and (self.kind is CSM or state.national.q_nvsbtsmperm)
             self.service_brake, self._instead_of_service_brake = available, not available  # 3.13.10.2.3
         self.emergency_brake = self._emergency_brake or self._instead_of_service_brake

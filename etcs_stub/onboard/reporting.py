@@ -76,6 +76,15 @@ class Reporter:
         # Ours: with no Euroradio to tell of a lost connection (3.18.3.4.2), silence must do.
         self._session.repeat(Message.TRAIN_DATA, self._introduce, math.inf)
 
+    def announce_train_data(self) -> None:
+        """They have changed during a mission (3.18.3.4)."""
+        self._state.train_data_acknowledged = False
+        self._train_data_stamps.clear()
+        self.integrity.length_changed()
+        if self._session.is_open:
+            self.send_train_data()
+            self._session.repeat(Message.TRAIN_DATA, self.send_train_data, math.inf)
+
     def send_train_data(self) -> None:
         if self._state.train_data_valid:
             self.send(Message.TRAIN_DATA, self._state.train.packet())

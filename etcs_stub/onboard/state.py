@@ -132,6 +132,10 @@ class State:
     train_data_valid: bool = False
     train_data_acknowledged: bool = False
     slippery_by_driver: bool = False
+    lookout: bool = False
+    """The ATO of a driverless train watches the track (our extension)."""
+    ato_drives_on_sight: bool = False
+    """That ATO is in charge in mode OS, as it is in AD."""
     questions: dict[Question, float] = field(default_factory=dict)
     """Each with the time at which the lack of an answer brakes the train."""
 
@@ -168,6 +172,22 @@ class State:
     def in_level_2(self) -> bool:
         return self.retained.ntc is None
 
+    @property
+    def ato_drives(self) -> bool:
+        return self.mode is AD or self.ato_drives_on_sight
+
+    @property
+    def mode_on_board(self) -> Mode:
+        """For the ATO and the display, to which automatic driving on sight is AD. The RBC is told OS."""
+        return AD if self.ato_drives_on_sight else self.mode
+
+    def change_train(self, train: TrainData) -> None:
+        """3.18.3.8"""
+        if train.length > self.train.length:
+            self.track.forget_behind(self.position.min_rear)
+        self.track.change_length(train.length)
+        self.train, self.position.length, self.changed = train, train.length, True
+
     def set_national(self, values: NationalValues, countries: frozenset[int]) -> None:
         self.changed |= values != self.national
         self.retained.national, self.retained.countries = values, countries
@@ -175,6 +195,11 @@ class State:
 
     def ask(self, question: Question) -> None:
         self.questions.setdefault(question, math.inf)
+
+    def acknowledge_on_sight(self) -> None:
+        self.questions.pop(Question.OS, None)
+        self.brakes.discard(Cause.OS_NOT_ACKNOWLEDGED)
+        self.raised.add(Condition.OS_ACKNOWLEDGED)
 
     def brake(self, cause: Cause) -> None:
         if cause not in self.brakes:

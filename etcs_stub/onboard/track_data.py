@@ -182,6 +182,13 @@ class TrackData:
         self.conditions = _before(self.conditions, position)
         self.on_sight = [area for area in self.on_sight if area.start <= position]
 
+    def forget_behind(self, position: float) -> None:
+        self.speeds, self.gradients = _beyond(self.speeds, position), _beyond(self.gradients, position)
+
+    def change_length(self, length: float) -> None:
+        for stretches in (self.speeds, self.restrictions):
+            stretches[:] = [stretch._replace(delay=length) if stretch.delay else stretch for stretch in stretches]
+
     def relocate(self, relocation: Relocation) -> bool:
         """Returns whether anything has moved."""
         moved = False
@@ -229,6 +236,10 @@ def _first_place(ruler: Ruler, key: str, increment: str) -> float:
 def _before(stretches: list[Stretch], position: float) -> list[Stretch]:
     kept = (stretch for stretch in stretches if stretch.start < position - _SAME_PLACE)
     return [stretch._replace(end=position) if stretch.end > position else stretch for stretch in kept]
+
+
+def _beyond(stretches: list[Stretch], position: float) -> list[Stretch]:
+    return [stretch._replace(start=max(stretch.start, position)) for stretch in stretches if stretch.end > position]
 
 
 def _run_around(stretches: list[Stretch], position: float) -> tuple[float, float]:

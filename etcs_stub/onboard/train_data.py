@@ -18,6 +18,7 @@ _AXLES_UNKNOWN = 1023
 class TrainData:
     def __init__(self, train: Train) -> None:
         """Raises `ValueError` for a lambda train outside the limits of the conversion model."""
+        self.sheet = train
         self.brakes = train.etcs_brakes
         self.antenna = train.antenna
         self._axles = train.axles.engine if train.axles else _AXLES_UNKNOWN

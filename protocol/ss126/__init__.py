@@ -6,6 +6,7 @@
 from protocol.common import UNKNOWN_DRIVER, AtoState, train_number_from_wire, train_number_to_wire
 from protocol.ss126 import variables
 from protocol.ss126.codes import (
+    DRIVERLESS_PACKETS,
     MOST_ENTRIES,
     NO_CURRENT_LIMIT,
     NO_TOLERANCE,
@@ -19,10 +20,12 @@ from protocol.ss126.codes import (
     ContactDirection,
     Direction,
     DoorSide,
+    EntryKind,
     Indicator,
     JourneyStatus,
     PacketNumber,
     PassStopDepart,
+    PlaceSide,
     PointInformation,
     Range,
     RejectReason,
@@ -48,6 +51,7 @@ from protocol.ss126.conversions import (
 from protocol.ss126.packets import empty_segment_lists
 
 __all__ = [
+    "DRIVERLESS_PACKETS",
     "MOST_ENTRIES",
     "NO_CURRENT_LIMIT",
     "NO_TOLERANCE",
@@ -63,10 +67,12 @@ __all__ = [
     "ContactDirection",
     "Direction",
     "DoorSide",
+    "EntryKind",
     "Indicator",
     "JourneyStatus",
     "PacketNumber",
     "PassStopDepart",
+    "PlaceSide",
     "PointInformation",
     "Range",
     "RejectReason",

@@ -28,9 +28,15 @@ class PacketNumber(IntEnum):
     STATUS_REPORT_ACKNOWLEDGEMENT = 9
     SESSION_TERMINATION_REQUEST = 10
     SESSION_TERMINATION = 11
+    # Ours, for the extension `driverless`
+    REPOSITORY_REQUEST = 240
+    REPOSITORY = 241
+    AUTOMATION_REPORT = 242
+    CONTINUE_ORDER = 243
 
 
-SENT_BY_TRAIN = frozenset({0, 3, 5, 6, 8, 11})
+SENT_BY_TRAIN = frozenset({0, 3, 5, 6, 8, 11, 240, 242})
+DRIVERLESS_PACKETS = range(PacketNumber.REPOSITORY_REQUEST, PacketNumber.CONTINUE_ORDER + 1)
 EXTENDED = "-extended"
 """The suffix of the profiles that have our own extensions."""
 
@@ -219,3 +225,21 @@ class StopAccuracy(IntEnum):
     SHORT = 0
     ACCURATE = 1
     BEYOND = 2
+
+
+class EntryKind(IntEnum):
+    """Q_Entry, of our own extension: what an entry of the repository describes."""
+
+    GRADE = 0
+    CROSSING = 1
+    ANIMAL_ZONE = 2
+    FIRE_PRONE = 3
+    PARKING_LOT = 4
+
+
+class PlaceSide(IntEnum):
+    """Q_Place_Side, of our own extension, as seen in the nominal direction."""
+
+    LEFT = 1
+    RIGHT = 2
+    BOTH = 3

@@ -1,6 +1,6 @@
 """Our own extensions of SUBSET-126: how two ends agree on them, and a codec that keeps them from anybody else.
 
-They use bits that are spare in the standard. The profiles `b1-extended` and `ktcs-extended` declare those bits.
+They use bits and packet numbers that are spare in the standard, which `b1-extended` and `ktcs-extended` declare.
 """
 
 from collections.abc import Collection, Iterator, Mapping
@@ -11,12 +11,15 @@ from protocol.coding import Codec, Listing
 from protocol.declare import Value
 from protocol.errors import PacketError
 from protocol.registry import codec
-from protocol.ss126.codes import EXTENDED, PacketNumber
+from protocol.ss126.codes import DRIVERLESS_PACKETS, EXTENDED, PacketNumber
 from protocol.ss126.conversions import version_from_wire, version_to_wire
+
+DRIVERLESS = "driverless"
+"""The extension for GoA3 and GoA4."""
 
 _PRIVATE_MAJOR = 0
 """It is below every version of the standard, so a standard ATO-TS never picks it (SUBSET-125 7.9.3.2)."""
-_BITS = {"on-request-stops": 1, "adhesion-categories": 2}
+_BITS = {"on-request-stops": 1, "adhesion-categories": 2, DRIVERLESS: 4}
 """Of the minor version."""
 _OWNERS = {
     "Q_On_Request": "on-request-stops",
@@ -39,7 +42,8 @@ def named_by(version: int) -> frozenset[str]:
 class SessionCodec(Codec):
     """The codec of a standard `profile`, which learns what is agreed from the handshakes that pass through it.
 
-    A field of an extension that is not agreed with an engine is sent as zero, and refused as spare on receipt.
+    A field of an extension that is not agreed with an engine is sent as zero, and refused as spare on receipt. A packet
+    of such an extension is refused both ways.
     """
 
     def __init__(self, profile: str) -> None:
@@ -54,7 +58,8 @@ class SessionCodec(Codec):
         return value
 
     def encode(self, value: Mapping[str, Any]) -> bytes:
-        if agreed := self._agreed_with(value):
+        agreed = self._agreed_with(value)
+        if agreed and (value["NID_PACKET_ATO"] not in DRIVERLESS_PACKETS or DRIVERLESS in agreed):
             data = self._extended.encode(_restricted(value, agreed))
         else:
             data = self._standard.encode(value)
@@ -93,6 +98,8 @@ class SessionCodec(Codec):
 
 
 def _used(value: Mapping[str, Any]) -> Iterator[str]:
+    if value.get("NID_PACKET_ATO", 0) in DRIVERLESS_PACKETS:
+        yield DRIVERLESS
     for key, member in value.items():
         if isinstance(member, list):
             for entry in member:

@@ -6,10 +6,11 @@ the places marked D1 to D7, where that implementation probably departs from the 
 One value serves both profiles: write what `b1` needs. Where `ktcs` sends a field that has no meaning in the case at
 hand, it sends 0 unless the value has the key, and each profile ignores keys that it does not send.
 
-Each has an `-extended` twin, in which our own extensions take some of the spare bits. With those at 0 it is the same.
+Each has an `-extended` twin, in which our own extensions take some of the spare bits. With those at 0 it is the same,
+but for four packets of our own.
 """
 
-from protocol.common import DRIVER_ID
+from protocol.common import DRIVER_ID, HaltCause
 from protocol.declare import (
     Condition,
     Constant,
@@ -28,10 +29,12 @@ from protocol.declare import (
 )
 from protocol.ss126 import variables as v
 from protocol.ss126.codes import (
+    DRIVERLESS_PACKETS,
     EXTENDED,
     SENT_BY_TRAIN,
     ConstraintType,
     ContactDirection,
+    EntryKind,
     JourneyStatus,
     PacketNumber,
     PassStopDepart,
@@ -193,6 +196,29 @@ def _bodies(ktcs: bool, extended: bool) -> dict[PacketNumber, tuple[Node, ...]]:
         PacketNumber.SESSION_TERMINATION_REQUEST: (),
         PacketNumber.SESSION_TERMINATION: (v.Q_Termination_Reason.but(bits=3 if ktcs else 4),),  # D7
     }
+
+
+_DRIVERLESS_BODIES: dict[PacketNumber, tuple[Node, ...]] = {
+    PacketNumber.REPOSITORY_REQUEST: (Repeat("segments", v.N_ITER, v.NID_C, v.NID_SP, v.N_First_Entry),),
+    PacketNumber.REPOSITORY: (
+        v.NID_C, v.NID_SP, v.N_Entries, v.N_First_Entry,
+        _areas(
+            "entries", v.Q_Entry,
+            When(
+                this.Q_Entry == EntryKind.GRADE, v.M_GoA,
+                otherwise=[v.Q_Place_Side, v.D_Place_Offset, v.Q_On_Sight, v.V_Place],
+            ),
+        ),
+    ),
+    PacketNumber.AUTOMATION_REPORT: (
+        v.M_GoA, v.M_Halt,
+        When(
+            this.M_Halt != HaltCause.NONE,
+            v.M_Halt_Object, v.Q_Waiting, v.N_Halt, "position" / Record(v.NID_C, v.NID_SP, v.D_Sending_Position),
+        ),
+    ),
+    PacketNumber.CONTINUE_ORDER: (v.N_Halt,),
+}
 # fmt: on
 
 
@@ -210,9 +236,13 @@ def layout(kind: str, version: str | None, profile: str) -> OneOf:
         )
         sender = "ATO-OB" if number in SENT_BY_TRAIN else "ATO-TS"
         evidence = f"our own bits in {base}" if extended and number in _EXTENDED_PACKETS else _EVIDENCE[base]
-        return Packet(number, title, *header, *body, sender=sender, source="SUBSET-126", evidence=evidence)
+        source = "SUBSET-126"
+        if number in DRIVERLESS_PACKETS:
+            source, evidence = "FP6 D3.1 (the idea)", "our own"
+        return Packet(number, title, *header, *body, sender=sender, source=source, evidence=evidence)
 
-    packets = [packet(number, body) for number, body in _bodies(ktcs, extended).items()]
+    bodies = _bodies(ktcs, extended) | (_DRIVERLESS_BODIES if extended else {})
+    packets = [packet(number, body) for number, body in bodies.items()]
     return OneOf(v.NID_PACKET_ATO, packets, refusal="is no packet of SUBSET-126")
 
 

@@ -6,6 +6,7 @@ Provisional: the text was not available. Widths are those of one implementation.
 from protocol import common
 from protocol.declare import Variable
 from protocol.declare.wording import Clock, Parts, Printed
+from protocol.perception.codes import ObjectClass
 from protocol.ss126 import codes
 from protocol.ss126.conversions import LARGEST_RADII_M, TOLERANCES_M, date_text
 
@@ -225,3 +226,19 @@ Q_Measured_Adhesion = Variable(
     evidence=_OURS,
 )
 STILL_SPARE = Variable("spare", 3, "Bits of Q_STR_Indicators that no extension uses", evidence=_OURS)
+
+# Our own packets 240 to 243
+N_First_Entry = Variable("N_First_Entry", 16, "Index of the first entry that is wanted or sent", evidence=_OURS)
+N_Entries = Variable("N_Entries", 16, "How many entries the segment has in all", evidence=_OURS)
+Q_Entry = Variable("Q_Entry", 4, "What the entry describes", codes=codes.EntryKind, evidence=_OURS)
+M_GoA = Variable("M_GoA", 3, "Grade of automation", codes=common.GRADES, evidence=_OURS)
+Q_Place_Side = Variable("Q_Place_Side", 2, "Side, in the nominal direction", codes=codes.PlaceSide, evidence=_OURS)
+D_Place_Offset = Variable(
+    "D_Place_Offset", 10, "From the centre of the track to the near edge", unit="m", resolution=0.1, evidence=_OURS
+)
+Q_On_Sight = _flag("Q_On_Sight", "The train enters only as far as it has seen").but(evidence=_OURS)
+V_Place = _speed("V_Place", "Speed of a driverless train", _OURS).but(special={127: "no limit"})
+M_Halt = Variable("M_Halt", 4, "Why the train brakes or stands out of course", codes=common.HaltCause, evidence=_OURS)
+M_Halt_Object = Variable("M_Halt_Object", 4, "What it takes the cause for", codes=ObjectClass, evidence=_OURS)
+Q_Waiting = _flag("Q_Waiting", "It has stopped for that, and waits for leave to continue").but(evidence=_OURS)
+N_Halt = Variable("N_Halt", 8, "Counts the stops at which the train has waited, modulo 256", evidence=_OURS)

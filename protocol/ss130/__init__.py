@@ -8,6 +8,7 @@ from protocol.envelope import timestamp
 from protocol.ss130 import variables
 from protocol.ss130.codes import (
     CYCLE_S,
+    DRIVERLESS_TIMEOUT_S,
     END_OF_ADHESION_PROFILE,
     NO_INT16,
     NO_INT32,
@@ -31,6 +32,7 @@ from protocol.ss130.codes import (
 
 __all__ = [
     "CYCLE_S",
+    "DRIVERLESS_TIMEOUT_S",
     "END_OF_ADHESION_PROFILE",
     "NO_INT16",
     "NO_INT32",

@@ -7,7 +7,7 @@ from protocol.common import Mode
 
 
 class PacketNumber(IntEnum):
-    """NID_PACKET (table 2). The ATO on-board sends 0 to 4."""
+    """NID_PACKET (table 2). The ATO on-board sends 0 to 4, and 240."""
 
     STATUS = 0
     DMI = 1
@@ -21,12 +21,17 @@ class PacketNumber(IntEnum):
     DATA_ENTRY_FLAG = 9
     DATA_VIEW_VALUES_REQUEST = 10
     BRAKE_DECELERATIONS = 11
+    # Ours, for driverless trains
+    LOOKOUT = 240
+    ON_SIGHT = 241
 
 
-CYCLE_S = {0: 0.1, 1: 0.1, 5: 1.0, 6: 0.2, 7: 0.2, 11: 0.2}
+CYCLE_S = {0: 0.1, 1: 0.1, 5: 1.0, 6: 0.2, 7: 0.2, 11: 0.2, 240: 0.5, 241: 0.2}
 """The longest transmitting cycle of each process data packet (table 2)."""
 
 TIMEOUT_S = {0: 1.0, 1: 1.0, 5: 3.0, 6: 1.0, 7: 1.0, 11: 1.0}
+DRIVERLESS_TIMEOUT_S = 1.5
+"""Of packets 240 and 241."""
 
 NO_UINT8 = 0xFF
 NO_UINT16 = 0xFFFF

@@ -1,4 +1,7 @@
-"""The twelve packets of SUBSET-130 v1.0.0, 6.2, in the provisional on-board envelope."""
+"""The twelve packets of SUBSET-130 v1.0.0, 6.2, in the provisional on-board envelope.
+
+Packets 240 and 241 are our own, and are sent only in a train that is fitted for GoA3 or GoA4.
+"""
 
 from protocol import common
 from protocol.declare import Bitset, Node, OneOf, Packet, Repeat, Spare, Text, When, among, this
@@ -18,6 +21,10 @@ def _packet(number: PacketNumber, title: str, *user_data: Node) -> Packet:
         source=f"SUBSET-130 {clause}",
         evidence="specification; header and CRC provisional",
     )
+
+
+def _ours(number: PacketNumber, title: str, sender: str, *user_data: Node) -> Packet:
+    return enveloped(number, title, *user_data, sender=sender, source="FP6 D3.1 (the idea)", evidence="our own")
 
 
 _CAPTION = Text(v.L_CAPTION, v.X_CAPTION)
@@ -103,6 +110,8 @@ PACKETS = (
         v.N_LOC_REF, v.T_LOC_REF, v.A_BRAKE_SAFE, _SPEED_STEPS,
         Repeat("model_changes", v.N_SEBDM_ITER, v.N_LOC_SEBDM_CHANGE, v.A_BRAKE_SAFE_CHANGED, _SPEED_STEPS),
     ),
+    _ours(PacketNumber.LOOKOUT, "Lookout", "ATO-OB", Bitset("LOOKOUT_SET", v.Q_LOOKOUT, v.Q_ENGAGE, Spare(6))),
+    _ours(PacketNumber.ON_SIGHT, "On sight", "ETCS-OB", v.D_ON_SIGHT),
 )
 # fmt: on
 

@@ -191,3 +191,8 @@ N_BRAKE_SAFE_ITER = _count("N_BRAKE_SAFE_ITER", "Number of speed steps", 9)
 V_CHANGE_BRAKE = _speed("V_CHANGE_BRAKE", "Speed above which the deceleration applies", None)
 N_SEBDM_ITER = _count("N_SEBDM_ITER", "Number of changes of the brake model", 40)
 N_LOC_SEBDM_CHANGE = _location("N_LOC_SEBDM_CHANGE", "Counter at a change of the brake model")
+
+# Packets 240 and 241, which are ours
+Q_LOOKOUT = _flag("Q_LOOKOUT", "The ATO watches the track in the driver's place")
+Q_ENGAGE = _flag("Q_ENGAGE", "The ATO selects ATO Engage in the driver's place")
+D_ON_SIGHT = _uint32("D_ON_SIGHT", "From the max safe front end to where the train runs on sight", "cm", "nowhere")

@@ -12,6 +12,13 @@ class EnterData:
     running_number: str
 
 
+@dataclass(frozen=True, slots=True)
+class EnterLength:
+    """The driver changes the train data after splitting or joining (SUBSET-026 5.14.2.2, 5.14.3.3)."""
+
+    length: float
+
+
 class Button(StrEnum):
     """Sent as it is to the ETCS on-board."""
 
@@ -26,6 +33,8 @@ class Button(StrEnum):
     ATO_DISENGAGE = "ato-disengage"
     SKIP_STOP = "skip-stop"
     REVOKE_SKIP = "revoke-skip"
+    CONFIRM_INTEGRITY = "confirm-integrity"
+    ISOLATE = "isolate"
 
 
 class Prompt(StrEnum):

@@ -158,3 +158,36 @@ class TrainStatus:
     """What it says of its next stop, by our extension."""
     adhesion: Adhesion | None = None
     """What it measures, by our extension."""
+
+
+@dataclass(frozen=True, slots=True)
+class Halt:
+    """Why a driverless train brakes or stands out of course."""
+
+    cause: str
+    """Such as obstacle, fire or perception-failed."""
+    object: str | None
+    """What perception takes an obstacle or a fire for."""
+    position: float | None
+    """The chainage of that, or else of the place where the train stops."""
+    waiting: bool
+    """It has stopped and disengaged, and needs leave to continue."""
+    number: int
+    """Tells one wait from the next."""
+
+
+@dataclass(frozen=True, slots=True)
+class AutomationStatus:
+    """ATO-TS to TMS, for each automation report of our extension."""
+
+    train: str
+    grade: int
+    halt: Halt | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Continue:
+    """TMS to every ATO-TS: leave for a train to go on after the halt of this number."""
+
+    train: str
+    halt: int

@@ -14,6 +14,11 @@ class Power:
     on: bool
 
 
+@dataclass(frozen=True, slots=True)
+class EtcsFault:
+    """To the ETCS on-board, which then detects a fault that affects safety (SUBSET-026 4.4.5)."""
+
+
 @dataclass(slots=True)
 class Odometry:
     """To the ETCS on-board each cycle, as measured at that moment. Forwards is positive."""
