@@ -265,8 +265,14 @@ class _TrainJudge:
     def _open_doors(self, now_ms: int, side: Side) -> None:
         if self._standing_at is not None:
             self._standing_at.door_side = side
-        elif self._has_moved:
+        elif self._has_moved and not self._has_drawn_up_to_its_first_stop:
             self._mishaps.append(f"opened its doors away from a stop at {local_clock(self._scenario, now_ms):%H:%M:%S}")
+
+    @property
+    def _has_drawn_up_to_its_first_stop(self) -> bool:
+        """A part that has been split off begins short of the mark."""
+        first_mark = next(iter(self._planned_fronts.values()))
+        return self.number in self._scenario.split_off and abs(self._front - first_mark) <= AT_STOP
 
     def _stops_due(self) -> list[str]:
         stations = (call.station for call in self._calls)

@@ -269,7 +269,7 @@ class Driver:
         return now_ms < self._eased_ms + EASING_MS
 
     def _sets_off(self, now_ms: int, display: Display) -> bool:
-        if self._cautions.must_stand or not self._may_go(now_ms, display):
+        if self._cautions.must_stand or self.lookout.must_stand or not self._may_go(now_ms, display):
             self._could_go_ms = None
             return False
         if self._could_go_ms is None:

@@ -18,6 +18,7 @@ class Duty:
         self._timetable = timetable
         self._footprint = footprint
         self._index = 0
+        self._origin: float | None = None
         self._read_row()
 
     @property
@@ -48,6 +49,11 @@ class Duty:
         placed = self._stops[min(self._index + 1, len(self._stops) - 1)]
         return placed.front_position(self._footprint.length), self._timetable.utc_ms(placed.call.arrival or 0)
 
+    def begin_where_it_stands(self) -> None:
+        """A part that has been split off does not draw up to the mark of its first stop."""
+        self._origin = self._footprint.front
+        self._read_row()
+
     def advance(self) -> None:
         self._index += 1
         self._read_row()
@@ -60,5 +66,7 @@ class Duty:
         self._platform: Platform = next((p for p in platforms if p.track in path.track_ids), placed.platform)
         point = path.running(self._platform.stopping_point(path.direction, call.alignment))
         self.stop = point + call.alignment.front_offset(self._footprint.length)
+        if self._origin is not None and self.is_first:
+            self.stop = self._origin
         self.arrival_ms = self._timetable.utc_ms(call.arrival or 0)
         self.departure_ms = self._timetable.utc_ms(call.departure or 0)

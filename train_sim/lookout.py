@@ -34,7 +34,7 @@ class Lookout:
         self.look_away()
 
     def look_away(self) -> None:
-        self.by_hand = self.brakes_hard = self.sounds_horn = False
+        self.by_hand = self.must_stand = self.brakes_hard = self.sounds_horn = False
         self._seen: Sighting | None = None
         self._noticed_ms: int | None = None
         self._room = math.inf
@@ -42,13 +42,14 @@ class Lookout:
     def watch(self, now_ms: int, mode: str) -> None:
         reach, speed = min(self._sight.visibility, EYESIGHT), self._dynamics.speed
         seen = next(self._sight.in_the_way(now_ms, reach, trains=mode in ON_SIGHT), None)
-        self._noticed_ms = (self._noticed_ms or now_ms + NOTICING_MS) if seen else None
+        self._noticed_ms = (self._noticed_ms or now_ms + NOTICING_MS * bool(speed)) if seen else None
         noticed_for_ms = now_ms - self._noticed_ms if self._noticed_ms else -1
         self._seen = seen = seen if noticed_for_ms >= 0 else None
         stops = (CrossingSignal.FLAG_STOP, *([CrossingSignal.LIGHTS_DARK] if mode == ISOLATED else []))
         closed = (c.distance for c in self._sight.crossings(now_ms, reach) if c.signal in stops and c.distance > 0)
         self._room = min((*closed, seen.distance if seen and not self._is_partner(seen) else math.inf))
         self.by_hand = seen is not None or self._room < math.inf
+        self.must_stand = self._room < SHORT_OF_AUTHORITY + CREEPING
         self.brakes_hard = speed**2 > 2 * self._dynamics.train.max_deceleration * max(self._room - speed, 0.0)
         self.sounds_horn = seen is not None and seen.kind in _CAN_HEAR and noticed_for_ms < WARNING_MS
 

@@ -87,7 +87,7 @@ class Vehicle(Actor):
         self._antenna = train.antenna
         self._deviation = deviation
         self._dynamics, self._tcms, self._doors = body.dynamics, body.tcms, body.tcms.doors
-        duty = Duty(itinerary, timetable, self.footprint)
+        self._duty = duty = Duty(itinerary, timetable, self.footprint)
         self._driver = Driver(style, duty, self._tcms, self.footprint, self._enter, body.sight)
         is_standard = train.automation.grade == STANDARD_GRADE and not manning.has_gateway
         self._automation = (
@@ -224,6 +224,7 @@ class Vehicle(Actor):
         """Its ETCS has followed the position while it was coupled (SUBSET-026 4.4.6)."""
         self.footprint.take_place_of(part)
         self._body.odometer = Odometer(self.footprint.front, self._deviation.odometry)
+        self._duty.begin_where_it_stands()
         self._body.survey()
         self._body.cover()
         if stored := self.stored_position():

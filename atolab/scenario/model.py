@@ -10,6 +10,7 @@ from atolab.scenario.events import ScenarioEvent
 from atolab.scenario.faults import RadioFaults
 from atolab.scenario.remote import RemoteDriving
 from protocol.ss126.codes import EXTENDED
+from rail_model.automation import DRIVERLESS
 from rail_model.base import InconsistencyError, Model, Name, require_unique
 from rail_model.duties import DUTIES, Crew
 from rail_model.engineering import with_default_equipment
@@ -117,7 +118,8 @@ class Scenario(Model):
     @property
     def wire_profile(self) -> str:
         """The profile under which any of its SUBSET-126 packets decodes on its own."""
-        return self.radio.profile + (EXTENDED if self.timetable.rules.extensions else "")
+        is_driverless = any(train.automation.grade >= DRIVERLESS for train in self.train_types.values())
+        return self.radio.profile + (EXTENDED if self.timetable.rules.extensions or is_driverless else "")
 
     def train(self, number: str) -> Train:
         return self.train_types[self.setups[number].type or ""]
@@ -157,6 +159,10 @@ class Scenario(Model):
     def _bearer_carries_the_extensions(self) -> Self:
         if self.timetable.rules.extensions and self.radio.bearer != "direct":
             raise InconsistencyError("packet 44 does not carry them", "timetable", "rules", "extensions")
+        for number in self.setups if self.radio.bearer != "direct" else ():
+            if self.train(number).automation.grade >= DRIVERLESS and self.crew(number) is not Crew.DRIVER:
+                cause = f"packet 44 does not carry the repository, which train {number} needs to run without a driver"
+                raise InconsistencyError(cause, "radio", "bearer")
         return self
 
     @model_validator(mode="after")
