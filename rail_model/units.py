@@ -45,7 +45,7 @@ class Dimension:
 
     def write(self, value: float) -> str:
         unit, factor = next(iter(self.units.items()))
-        return f"{value / factor:.12g} {unit}"
+        return f"{value / factor:z.12g} {unit}"
 
     @property
     def reader(self) -> BeforeValidator:

@@ -64,10 +64,12 @@ def load_any(paths: Paths, options: Options = _NO_OPTIONS) -> Imported:
     lines = [file for file in files if first_line and "line" in file.parts and file.format is first_line.format]
     trains = [file for file in files if "train" in file.parts]
     timetables = [file for file in files if "timetable" in file.parts and file not in lines]
-    for file in files:
-        if first_line and file not in (*lines, *trains, *timetables):
-            raise InputError(f"{file.source.path}: the line already comes from {first_line.source.path}")
-    return _read_all(lines, trains, timetables, Request(frozenset(), options), with_timetable=True)
+    other_lines = [file for file in files if "line" in file.parts and file not in lines]
+    if idle := [file for file in other_lines if file not in (*trains, *timetables)]:
+        raise InputError(f"{_names(idle)}: the line already comes from {_names(lines)}")
+    whole = _read_all(lines, trains, timetables, Request(frozenset(), options), with_timetable=True)
+    whole.unused += [f"{file.source.path.name}: its line" for file in other_lines]
+    return whole
 
 
 def _open(paths: Paths, expected: Part | None, open_: Callable[[Path], Source]) -> list[Recognised]:

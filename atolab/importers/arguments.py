@@ -3,12 +3,15 @@
 import argparse
 import codecs
 import datetime as dt
+import sys
 from collections.abc import Callable, Iterable
 from dataclasses import fields
+from pathlib import Path
 from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
+from atolab.errors import InputError
 from atolab.importers.reader import NOT_USED, Options
 from atolab.terminal import note
 from rail_model.infrastructure import LineSpeed
@@ -32,6 +35,24 @@ def options_of(args: argparse.Namespace) -> Options:
     given = {field.name: value for field in fields(Options) if (value := getattr(args, field.name)) is not None}
     values: dict[str, Any] = {name: tuple(v) if isinstance(v, list) else v for name, v in given.items()}
     return Options(**values)
+
+
+def add_output(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--out", metavar="FILE", type=Path, help="a new file (default: standard output)")
+
+
+def write_new(path: Path | None, content: bytes) -> None:
+    """To a file that does not exist yet, or to standard output."""
+    if path is None:
+        sys.stdout.flush()
+        sys.stdout.buffer.write(content)
+        return
+    try:
+        with path.open("xb") as file:
+            file.write(content)
+    except FileExistsError:
+        raise InputError(f"{path}: is there already, and is left as it is; name another file") from None
+    note(f"Wrote {path}")
 
 
 def note_assumptions(notes: Iterable[str]) -> None:

@@ -1,24 +1,26 @@
 """Reads a user's XML within limits, into elements that can say where they stood."""
 
+import json
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from io import BytesIO
 from pathlib import Path
-from typing import NoReturn
+from typing import NoReturn, final
 from xml.sax import ContentHandler, SAXParseException
 from xml.sax.xmlreader import AttributesImpl, Locator
 
-from defusedxml import DefusedXmlException, sax
+from defusedxml import DefusedXmlException
+from defusedxml.expatreader import DefusedExpatParser
 
 from atolab.errors import InputError
 
-MAX_BYTES = 32 * 2**20
+MAX_BYTES = 16 * 2**20
 MAX_DEPTH = 50
-MAX_VALUES = 1_000_000
+MAX_VALUES = 250_000
 """Elements and attributes together."""
 
 
+@final
 @dataclass(slots=True, eq=False)
 class Node:
     """An element. Names have lost their namespace prefix. It remembers what was asked of it, for `unread`."""
@@ -75,9 +77,13 @@ def read_xml(path: Path) -> Node:
         raw = file.read(MAX_BYTES + 1)
     if len(raw) > MAX_BYTES:
         raise InputError(f"{path}: larger than the limit of {MAX_BYTES >> 20} MiB")
-    builder = _Builder(path)
+    parser = DefusedExpatParser(forbid_dtd=True)
+    parser.setContentHandler(builder := _Builder(path, parser))
     try:
-        sax.parse(BytesIO(raw), builder, forbid_dtd=True)
+        # An editor that saves as UTF-16 leaves the declared encoding as it was, so the first bytes overrule that.
+        encoding = json.detect_encoding(raw)
+        parser.feed(raw if encoding == "utf-8" else raw.decode(encoding))
+        parser.close()
     except DefusedXmlException:
         raise InputError(f"{path}, line {builder.line}: a DOCTYPE is refused, and with it all entities") from None
     except SAXParseException as error:
@@ -91,28 +97,25 @@ def read_xml(path: Path) -> Node:
 
 
 class _Builder(ContentHandler):
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, place: Locator) -> None:
         super().__init__()
         self.open = [Node(path, 0, "", {})]
         self._texts: list[list[str]] = [[]]
         self._values = 0
-        self._place = Locator()
+        self._place = place
 
     @property
     def line(self) -> int:
         return self._place.getLineNumber() or 1
 
-    def setDocumentLocator(self, locator: Locator) -> None:  # noqa: N802
-        self._place = locator
-
     def startElement(self, name: str, attrs: AttributesImpl) -> None:  # noqa: N802
-        own = {_local(key): value for key, value in attrs.items() if not key.startswith(("xmlns", "xsi:"))}
-        node = Node(self.open[0].path, self.line, _local(name), own)
+        node = Node(self.open[0].path, self.line, _local(name), {})
         self._values += 1 + len(attrs)
         if len(self.open) > MAX_DEPTH:
             node.refuse(f"nested deeper than the limit of {MAX_DEPTH}")
         if self._values > MAX_VALUES:
             node.refuse(f"more than the limit of {MAX_VALUES:,} elements and attributes")
+        node.attributes = {_local(key): value for key, value in attrs.items() if not key.startswith(("xmlns", "xsi:"))}
         self.open[-1].children.append(node)
         self.open.append(node)
         self._texts.append([])

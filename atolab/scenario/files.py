@@ -6,15 +6,23 @@ from typing import Any
 import yaml
 
 from atolab.documents import Document, Loader
-from atolab.importers import defaults_of, load_line, load_train
+from atolab.importers import defaults_of, load, load_train
+from atolab.importers.source import Source
 from atolab.scenario.model import Scenario
+from atolab.scenario.recordings import load_recording
 from rail_model.base import InconsistencyError, Place
+from rail_model.network import Network
 from rail_model.train import Train
 from rail_model.units import FROM_FILE
 
 FORMAT = "atolab-scenario"
 VERSION = 1
 BUNDLED = Path(__file__).parent.parent / "data" / "regional.yaml"
+_LONGEST_WORD = 30
+
+
+def is_scenario(source: Source) -> bool:
+    return "format" in source.keys and source.document.data["format"] == FORMAT
 
 
 def load_scenario(path: str | Path = BUNDLED) -> Scenario:
@@ -38,15 +46,30 @@ def read_scenario(document: Document, body: dict[str, Any], place: Place = ()) -
         body["train_types"] = {
             name: _train(document, (*place, "train_types", name), given, notes) for name, given in types.items()
         }
-    if isinstance(body.get("network"), str):
-        lengths = [train.length for train in body["train_types"].values()] if isinstance(types, dict) else []
-        body["network"], assumed = load_line(
-            _beside(document, (*place, "network"), body["network"]), max(lengths, default=200)
-        )
-        notes += assumed
+    for index, setup in enumerate(body["trains"] if isinstance(body.get("trains"), list) else ()):
+        if isinstance(setup, dict) and isinstance(name := setup.get("perception"), str):
+            setup["perception"] = load_recording(_beside(document, (*place, "trains", index, "perception"), name))
+    lengths = [train.length for train in body["train_types"].values()] if isinstance(types, dict) else []
+    notes += _read_named_files(document, body, place, max(lengths, default=200))
     scenario = document.validate(Scenario, body, place)
     new = [note for note in notes if note not in scenario.assumptions]
     return scenario.revised(assumptions=(*scenario.assumptions, *new))
+
+
+def _read_named_files(document: Document, body: dict[str, Any], place: Place, train_length: float) -> list[str]:
+    """Put the line and the timetable into `body` where it names their files, and say what was assumed."""
+    line, timetable = (_files(document, (*place, key), body.get(key)) for key in ("network", "timetable"))
+    if not (line or timetable):
+        return []
+    own = None if line or "network" not in body else document.validate(Network, body["network"], (*place, "network"))
+    wants_timetable = bool(timetable) or "timetable" not in body
+    parts = load(line=line, timetable=timetable, train_length=train_length, network=own, with_timetable=wants_timetable)
+    body["network"] = parts.network
+    if parts.timetable:
+        body["timetable"] = parts.timetable
+    if parts.lateness is not None and isinstance(limits := body.get("limits", {}), dict):
+        body["limits"] = {"lateness": parts.lateness, **limits}
+    return parts.notes
 
 
 def as_document(scenario: Scenario) -> dict[str, Any]:
@@ -60,10 +83,11 @@ def as_stored(scenario: Scenario) -> Scenario:
 
 
 def save_scenario(scenario: Scenario, path: Path) -> None:
-    text = yaml.dump(
-        as_document(scenario), Dumper=_Dumper, sort_keys=False, allow_unicode=True, default_flow_style=None, width=120
-    )
-    path.write_text(text, encoding="utf-8")
+    path.write_text(as_yaml(as_document(scenario)), encoding="utf-8")
+
+
+def as_yaml(document: dict[str, Any]) -> str:
+    return yaml.dump(document, Dumper=_Dumper, sort_keys=False, allow_unicode=True, default_flow_style=None, width=120)
 
 
 class _Dumper(yaml.SafeDumper):
@@ -74,10 +98,15 @@ class _Dumper(yaml.SafeDumper):
         None: Loader.yaml_implicit_resolvers[None],
     }
 
+    def represent_sequence(self, tag: str, sequence: Any, flow_style: bool | None = None) -> yaml.SequenceNode:
+        """Sentences stand one below the other."""
+        has_sentences = any(isinstance(item, str) and len(item) > _LONGEST_WORD for item in sequence)
+        return super().represent_sequence(tag, sequence, False if has_sentences else flow_style)
+
 
 def _train(document: Document, place: Place, given: object, notes: list[str]) -> Train:
-    if isinstance(given, str):
-        train, assumed = load_train(_beside(document, place, given))
+    if files := _files(document, place, given):
+        train, assumed = load_train(files)
     else:
         train = document.validate(Train, {"name": place[-1], **given} if isinstance(given, dict) else given, place)
         assumed = defaults_of(train)
@@ -85,8 +114,15 @@ def _train(document: Document, place: Place, given: object, notes: list[str]) ->
     return train
 
 
+def _files(document: Document, place: Place, given: object) -> list[Path]:
+    """Those that a value names, if it is a name or a list of names."""
+    if isinstance(given, list) and all(isinstance(name, str) for name in given):
+        return [_beside(document, (*place, index), name) for index, name in enumerate(given)]
+    return [_beside(document, place, given)] if isinstance(given, str) else []
+
+
 def _beside(document: Document, place: Place, name: str) -> Path:
     path = document.path.parent / name
-    if not path.is_file():
+    if not (name and (path.is_file() or path.is_dir())):
         document.refuse(place, f"expected keys with values, or the name of a file; there is no file {str(path)!r}")
     return path

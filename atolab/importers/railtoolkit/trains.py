@@ -73,7 +73,7 @@ class _Vehicle(Model):
     def rotation(self) -> float:
         return self.rotation_mass or (ROTATION_OF_POWERED if self.is_powered else ROTATION_OF_HAULED)
 
-    def resistance(self, carries_passengers: bool) -> np.ndarray:
+    def resistance(self, carries_passengers: bool) -> list[float]:
         """a, b and c in SI units. A tonne times ‰ is a kilogram."""
         if self.is_powered:
             steady = self.base_resistance * self.driven_mass + self.rolling_resistance * (self.mass - self.driven_mass)
@@ -82,7 +82,8 @@ class _Vehicle(Model):
             steady, air = self.base_resistance * self.loaded_mass, self.air_resistance * self.loaded_mass
             rolling, wind = (self.rolling_resistance * self.loaded_mass, HEAD_WIND) if carries_passengers else (0, 0)
         air /= REFERENCE_SPEED**2
-        return STANDARD_GRAVITY * np.array([steady + air * wind**2, rolling / REFERENCE_SPEED + 2 * air * wind, air])
+        terms = steady + air * wind**2, rolling / REFERENCE_SPEED + 2 * air * wind, air
+        return [STANDARD_GRAVITY * term for term in terms]
 
 
 def read_train(documents: Sequence[Document], select: Sequence[str]) -> Imported:

@@ -130,8 +130,8 @@ def with_stops_at_the_ends(points: list[TimingPoint], assumed: list[str]) -> lis
     timed = [point for point in points if point.action is Action.STOP or point.arrival]
     if len(timed) < 2:
         return points
-    before = [_invented_stop(*timed[:2], assumed)] if timed[0].action is Action.PASS else []
-    beyond = [_invented_stop(*timed[:-3:-1], assumed)] if timed[-1].action is Action.PASS else []
+    before = [_invented_stop(timed[0], timed[1], assumed)] if timed[0].action is Action.PASS else []
+    beyond = [_invented_stop(timed[-1], timed[-2], assumed)] if timed[-1].action is Action.PASS else []
     return sorted([*before, *points, *beyond], key=lambda point: point.position)
 
 

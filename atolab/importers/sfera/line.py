@@ -137,7 +137,9 @@ def _radius(node: Node) -> float:
 
 
 def _current(node: Node) -> float:
-    return build(node, CurrentLimit, start=0, end=1, current=min(number(node, "maxCurValue"), 10_000)).current
+    return build(
+        node, CurrentLimit, start=0, end=1, current=min(number(node, "maxCurValue"), words.NO_CURRENT_LIMIT)
+    ).current
 
 
 def _volts(node: Node) -> float:
@@ -172,7 +174,7 @@ def _speed_limits(segments: Sequence[Segment], request: Request, result: Importe
 
 def _restrictions(segments: Sequence[Segment], points: Sequence[TimingPoint], result: Imported) -> Iterator[Section]:
     """The additional speed restrictions that are in force at any time of the journey."""
-    times = [time for point in points for time in (point.arrival, point.departure) if time]
+    times = sorted(time for point in points for time in (point.arrival, point.departure) if time)
     for segment in segments:
         for constraint in segment.reference.all("TemporaryConstraints") if segment.reference else ():
             kind, restriction = (
@@ -184,7 +186,7 @@ def _restrictions(segments: Sequence[Segment], points: Sequence[TimingPoint], re
             what = f"temporary constraint {kind} from {start:g} to {end:g} m"
             if speed is None or start == end:
                 result.unused.append(what)
-            elif times and ((begins and begins > max(times)) or (ends and ends < min(times))):
+            elif times and ((begins and begins > times[-1]) or (ends and ends < times[0])):
                 result.unused.append(f"{what}, which is not in force during the journey")
             else:
                 result.assumed.append(f"{what}: part of the line, as a limit of {speed / KMH:g} km/h")

@@ -11,6 +11,8 @@ from atolab.importers.xml_files import Node
 
 JOURNEY, SEGMENT, TRAIN = "JourneyProfile", "SegmentProfile", "TrainCharacteristics"
 LONGEST_LINE = 5e6
+MOST_LAPS = 4
+"""How often a journey may run through one segment. Without a limit, a small file could describe a huge line."""
 
 _ROUNDING = 1.0
 """How far outside its segment a location may lie."""
@@ -100,7 +102,9 @@ class Profiles:
         if not references:
             journey.refuse("it refers to no segment")
         pairs = [(reference, _referred(reference, by_id, needs_all)) for reference in references]
-        used = {profile for _, profile in pairs}
+        used = Counter(profile for _, profile in pairs if profile)
+        for profile in (profile for profile in used if used[profile] > MOST_LAPS):
+            profile.refuse(f"the journey runs through it {used[profile]} times; the limit is {MOST_LAPS}")
         if idle := [text(profile, "SP_ID") for profile in self.by_tag[SEGMENT] if profile not in used]:
             result.unused.append(f"segment profiles outside the journey: {', '.join(idle)}")
         return _end_to_end(pairs)

@@ -30,7 +30,8 @@ def stations_at(
     stations, invented = [], 0
     for point in points:
         x = point.position
-        edge = next((e for e in edges[: bisect_right(edges, x, key=lambda e: e.start)][-1:] if x <= e.end), None)
+        index = bisect_right(edges, x, key=lambda edge: edge.start) - 1
+        edge = edges[index] if index >= 0 and x <= edges[index].end else None
         if edge and (point.alignment is not Alignment.MIDDLE or abs(edge.start + edge.end - 2 * x) < 0.01):
             start, end, side = edge
         elif point.action is Action.STOP or not has_journey:
