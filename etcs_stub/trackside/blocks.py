@@ -297,7 +297,8 @@ class FixedBlocks:
         return not self._plan.routes_from[marker.id] or all(hole.start <= location.front for hole in holes)
 
     def _take(self, train: Address, authority: Authority, leg: Leg) -> None:
-        if authority.on_sight_until == authority.limit.end:  # the train's own section may run on through points
+        limit = authority.limit
+        if not limit.marker and authority.on_sight_until == limit.end:  # its own section may run on through points
             beyond = (start for section, start in leg.sections.items() if section not in authority.sections)
             authority.on_sight_until = min(next(beyond, math.inf), Limit.at(leg.marker).end)
         self._hold(train, authority, leg.sections)

@@ -199,3 +199,9 @@ def test_a_name_that_the_terminal_cannot_spell_is_escaped(atolab, example, monke
     monkeypatch.setattr("sys.stdout", terminal)
     assert atolab("check", example("line.yaml", name="Zoë"))[0] == 0
     assert terminal.buffer.getvalue().startswith(b"Zo\\xeb: 0 errors")
+
+
+def test_a_rule_for_track_ahead_free_needs_a_ttd_border_at_its_marker(check):
+    markers = [{"id": f"S{at}", "track": "west", "position": at, "direction": "up"} for at in (1000, 2300)]
+    rules = [{"markers": ["S1000", "S2300"], "methods": ["axle-count"]}]
+    assert placed(check(markers=markers, ataf=rules)) == [("ataf-inside-ttd", "west", 1000)]

@@ -5,7 +5,7 @@ import pytest
 from protocol.etcs import Message, Mode
 from rail_model.actor import WAYSIDE
 from rail_model.infrastructure import PointsPosition
-from rail_model.messages.trackside import RestartDetection, SectionDetected, SetRoute
+from rail_model.messages.trackside import CallOn, RestartDetection, SectionDetected, SetRoute
 from tests.etcs_trackside import rig as fixed
 from tests.etcs_trackside.lines import passing_loop, plain_line
 
@@ -164,6 +164,27 @@ def test_an_unknown_ttd_ahead_is_not_swept():
     cab = rig.send_in("1", 1700, 3000)
     rig.stand(10, cab)
     assert (cab.end, cab.mode) == (1750, Mode.FS)
+
+
+def test_a_start_near_a_marker_is_on_sight_over_vss_that_are_not_free():
+    rig = Rig()
+    rig.wagon(1950)
+    cab = rig.train(1720)
+    rig.set_way(cab, 3000)
+    assert (cab.mode, cab.end, cab.authority.on_sight_until) == (Mode.OS, 3000, 2000)
+
+
+def test_a_train_that_is_called_on_sweeps_a_failed_ttd_for_the_next():
+    rig = Rig()
+    rig.wagon(3000)  # nothing is there but a fault
+    first = rig.send_in("1", 1700, 5000)
+    rig.order(CallOn("1", ("main",), 2100))
+    assert (first.mode, first.end >= 2100) == (Mode.OS, True)
+    first.run_to(4600, 8)
+    assert rig.state_at(3000) == "free"
+    second = rig.send_in("2", 3500, 4000)
+    assert (second.mode, second.end) == (Mode.FS, 4000)
+    assert ("ttd-stays-occupied", "TTD 2") in rig.alerts
 
 
 def test_points_stay_as_they_lie_while_their_ttd_is_occupied():

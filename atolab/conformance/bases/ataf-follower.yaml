@@ -1,4 +1,5 @@
 # The line of `ataf`. Train 12 runs 20 m behind a trolley that the RBC cannot locate, and that loses its radio.
+# In the fog its driver does not see the trolley, and so keeps no distance (16E156 3.4.1.8).
 format: atolab-scenario
 version: 1
 network:
@@ -41,5 +42,6 @@ trains:
   - {number: 12, type: unit, preparation: 10 s}
   - {number: 99, type: trolley, preparation: 10 s, position_known: false, driver: manual, ato_on: false}
 events:
+  - {when: {time: "07:59:50"}, do: {action: set-visibility, distance: 5 m}}
   - when: {train: 99, etcs_mode: SR}
     do: {action: cut-radio, train: 99, duration: 600 s}

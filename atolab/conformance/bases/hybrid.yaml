@@ -1,4 +1,5 @@
 # A second train follows the first by 40 s. One TTD reaches from 500 m to 1740 m, so only HTD lets both be in it.
+# The axles counted at Ash let each start in full supervision.
 format: atolab-scenario
 version: 1
 network:
@@ -16,6 +17,7 @@ network:
   htd:
     areas: [{start: 0 m, end: 2600 m, vss_length: 200 m}]
     ttd_borders: [{position: 240 m}, {position: 500 m}, {position: 1740 m}]
+  ataf: [{markers: [Ash], methods: [axle-count]}]
 train_types:
   unit:
     length: 60 m
@@ -27,6 +29,7 @@ train_types:
     friction_brake: {max_force: 130 kN}
     etcs_brakes: {kind: gamma, emergency_deceleration: 1.3 m/s^2, service_deceleration: 1.0 m/s^2}
     monitors_integrity: true
+    axles: {engine: 8}
 timetable:
   services:
     - number: 12

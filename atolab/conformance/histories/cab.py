@@ -25,7 +25,8 @@ class ScriptedTrain(Actor):
 
     def __init__(self, footprint: Footprint, engine: int, now_ms: int) -> None:
         super().__init__(TrainAddresses.of(footprint.name).etcs)
-        self.deadline_ms = self._now_ms = now_ms
+        self.deadline_ms: int | None = now_ms
+        self._now_ms = now_ms
         self.footprint = footprint
         self.has_radio = True
         self.integrity = "confirmed"
@@ -40,11 +41,21 @@ class ScriptedTrain(Actor):
         self._on_sight_until = -math.inf
         self._goal, self._speed = footprint.front, 0.0
         self._stamp = 0
+        self._is_gone = False
         self._report_due_ms = math.inf
 
     @property
     def is_moving(self) -> bool:
         return self.footprint.front < min(self._goal, self.end_of_authority)
+
+    @property
+    def mode(self) -> Mode:
+        return self._mode
+
+    def vanish(self) -> None:
+        """Its vehicle has become part of another train."""
+        self.footprint.leave()
+        self.has_radio, self._is_gone = False, True
 
     def run(self, goal: float, speed: float) -> None:
         self._goal, self._speed = goal, speed
@@ -74,6 +85,9 @@ class ScriptedTrain(Actor):
             self.send(WAYSIDE, WheelsMoved((*footprint.sections, *before)))
 
     def wake(self, now_ms: int) -> None:
+        if self._is_gone:
+            self.deadline_ms = None
+            return
         footprint, seconds = self.footprint, (now_ms - self._now_ms) / 1000
         self._now_ms, self.deadline_ms = now_ms, now_ms + STEP_MS
         was_moving = self.is_moving

@@ -1,6 +1,6 @@
 """Plays a history against the trackside and the wayside, and judges the VSS states that the RBC records."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,10 +9,13 @@ from atolab.conformance.histories.cab import STEP_MS, ScriptedTrain
 from atolab.conformance.histories.script import (
     Action,
     Appear,
+    CallOn,
     History,
     HistoryStep,
+    Join,
     Operate,
     Run,
+    SetDetection,
     SetIntegrity,
     SetRoutes,
     Split,
@@ -28,13 +31,14 @@ from atolab.trace import EventRecord, TraceWriter
 from etcs_stub.trackside import Trackside, program_balises
 from etcs_stub.trackside.htd.table import State
 from rail_model.actor import RBC, TMS, WAYSIDE, Address, Event, Packet
-from rail_model.messages.trackside import SetRoute
-from train_sim import Ground, Wayside
+from rail_model.messages import trackside
+from train_sim import Ground, Wayside, actions
 from train_sim.footprint import Footprint
 from train_sim.wayside import WheelsMoved
 
 _DIALOGUE_TRIPS = 10
 """A start of mission is over after so many one-way trips by radio, and any other dialogue sooner."""
+_COUPLING = 1.0
 
 
 class _StuckError(Exception):
@@ -78,8 +82,8 @@ class _Player:
         self._changes: list[_Change] = []
         self._trains: dict[str, ScriptedTrain] = {}
         self._runtime = Runtime(self, start_ms)
-        trackside = Trackside(scenario.network)
-        self._runtime.add(with_fault(trackside, fault, scenario) if fault and fault.role is Role.RBC else trackside)
+        rbc = Trackside(scenario.network)
+        self._runtime.add(with_fault(rbc, fault, scenario) if fault and fault.role is Role.RBC else rbc)
         self._runtime.add(Wayside(self._ground))
 
     @property
@@ -104,7 +108,7 @@ class _Player:
     def play(self, steps: tuple[HistoryStep, ...]) -> Iterator[Check]:
         is_stuck = False
         for number, step in enumerate(steps, 1):
-            label, expected = f"step {number}", _described(step.states, step.rules)
+            label, expected = f"step {number}", _described(step.states, step.rules, step.modes)
             if is_stuck:
                 yield Check(label, step.says, Role.RBC, "not reached")
                 continue
@@ -114,8 +118,9 @@ class _Player:
                 is_stuck = True
                 yield Check(label, step.says, Role.RBC, "fail", self.time_ms, expected, str(error))
                 continue
-            holds = self.rows[-1] == step.states and set(rules) >= set(step.rules)
-            seen = _described(self.rows[-1], rules)
+            modes = {train: self._trains[train].mode.name for train in step.modes}
+            holds = self.rows[-1] == step.states and set(rules) >= set(step.rules) and modes == step.modes
+            seen = _described(self.rows[-1], rules, modes)
             yield Check(label, step.says, Role.RBC, "pass" if holds else "fail", self.time_ms, expected, seen)
         self.observe(self._runtime.now_ms, BENCH, Event("end_of_run", {}))
 
@@ -150,6 +155,16 @@ class _Player:
                 self._set_routes(action)
             case Split():
                 self._split(action)
+            case Join():
+                self._join(action)
+            case CallOn():
+                tracks = tuple(self._scenario.itineraries[action.train].path.track_ids)
+                self._order(trackside.CallOn(action.train, tracks, action.to))
+                self._wait(STEP_MS + self._delay_ms * _DIALOGUE_TRIPS)
+            case SetDetection():
+                failure = actions.SetDetection(position=action.at, track=action.track, failed=action.failed)
+                self._runtime.post(self._runtime.now_ms, BENCH, WAYSIDE, failure)
+                self._wait(self._detection_ms)
             case Run():
                 self._run(action)
 
@@ -175,7 +190,7 @@ class _Player:
         path = self._scenario.itineraries[action.train].path
         for route in self._ground.plan.routes_along(path):
             if footprint.front <= path.running(route.entry.position) and path.running(route.exit.position) <= end:
-                self._runtime.post(self._runtime.now_ms, TMS, RBC, SetRoute(route.id))
+                self._order(trackside.SetRoute(route.id))
         self._wait(STEP_MS + self._delay_ms * _DIALOGUE_TRIPS)
 
     def _split(self, action: Split) -> None:
@@ -188,6 +203,19 @@ class _Player:
         self._add(action.leaves, whole.front - action.keeps, whole.length - action.keeps)
         self._trains[action.leaves].cover(self._trains[action.leaves].footprint)
         self._runtime.post(self._runtime.now_ms, BENCH, WAYSIDE, WheelsMoved(sections))
+
+    def _join(self, action: Join) -> None:
+        behind, ahead = self._trains[action.train], self._trains[action.to_train]
+        front, length = ahead.footprint.front, ahead.footprint.length
+        gap = front - length - ahead.footprint.path.running(behind.footprint.chainage)
+        if abs(gap) > _COUPLING or behind.footprint.path.direction is not ahead.footprint.path.direction:
+            raise _StuckError(f"train {action.train} does not stand at the rear of train {action.to_train}")
+        behind.vanish()
+        ahead.footprint.leave()
+        ahead.cover(self._footprint(action.to_train, front, length + gap + behind.footprint.length))
+
+    def _order(self, order: object) -> None:
+        self._runtime.post(self._runtime.now_ms, TMS, RBC, order)
 
     def _run(self, action: Run) -> None:
         train = self._trains[action.train]
@@ -212,5 +240,6 @@ class _Player:
             self._wait(STEP_MS)
 
 
-def _described(states: str, rules: tuple[str, ...]) -> str:
-    return f"{states} by {', '.join(rules)}" if rules else states
+def _described(states: str, rules: tuple[str, ...], modes: Mapping[str, str]) -> str:
+    by_rules = f" by {', '.join(rules)}" if rules else ""
+    return states + by_rules + "".join(f"; train {train} in {mode}" for train, mode in modes.items())

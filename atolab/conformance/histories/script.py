@@ -8,8 +8,8 @@ from pydantic import Field, StringConstraints, model_validator
 from atolab.conformance.case import Role, Script, Step
 from atolab.scenario import Scenario
 from etcs_stub.trackside.htd.table import TABLE
-from rail_model.base import InconsistencyError, Model, Place
-from rail_model.infrastructure import LineSpeed
+from rail_model.base import InconsistencyError, Model, Name, Place
+from rail_model.infrastructure import MAIN_TRACK, LineSpeed
 from rail_model.signalling import SignallingPlan
 from rail_model.timetable import ClockTime, RunningNumber
 from rail_model.units import DURATION, KMH, LENGTH, Duration, Length, Position, within
@@ -62,12 +62,38 @@ class Split(_OfTrain):
     leaves: RunningNumber
 
 
+class Join(_OfTrain):
+    """It stands at the rear of another train, and becomes part of that. Its train data stay as they were."""
+
+    action: Literal["join"]
+    to_train: RunningNumber
+
+
+class CallOn(_OfTrain):
+    """The dispatcher lets it into occupied track."""
+
+    action: Literal["call-on"]
+    to: Position
+
+
+class SetDetection(Model):
+    """While it has failed, the TTD `at` a place reports occupied."""
+
+    action: Literal["set-detection"]
+    at: Position
+    track: Name = MAIN_TRACK
+    failed: bool
+
+
 class Wait(Model):
     action: Literal["wait"]
     duration: Annotated[Duration, within(DURATION, 0, 7200)]
 
 
-Action = Annotated[Appear | Operate | SetRoutes | Run | SetIntegrity | Split | Wait, Field(discriminator="action")]
+Action = Annotated[
+    Appear | Operate | SetRoutes | Run | SetIntegrity | Split | Join | CallOn | SetDetection | Wait,
+    Field(discriminator="action"),
+]
 
 
 class HistoryStep(Model):
@@ -77,6 +103,8 @@ class HistoryStep(Model):
     """A letter for each VSS, in the order of the plan."""
     rules: tuple[str, ...] = ()
     """Each must have changed a VSS in this step."""
+    modes: dict[RunningNumber, Literal["SB", "SR", "OS", "FS"]] = Field(default_factory=dict)
+    """By train, at the end of the step."""
     front_end_only: bool = False
     """The step ends after the first run of the machine that its last action causes. The rest falls to the next."""
 
@@ -115,11 +143,17 @@ class History(Script):
             for number, action in enumerate(step.do):
                 for key, cause in _mismatches_of(action, scenario, present):
                     yield ("history", index, "do", number, key), cause
+            for train in step.modes.keys() - present:
+                yield ("history", index, "modes", train), f"train {train} is not on the line"
 
 
 def _mismatches_of(action: Action, scenario: Scenario, present: set[str]) -> Iterator[tuple[str, str]]:
-    """Adds to `present` the train that the action puts on the line."""
-    if isinstance(action, Wait):
+    """It keeps `present` up to date with the trains on the line."""
+    if isinstance(action, SetDetection):
+        track = scenario.network.track_by_id.get(action.track)
+        if track is None or not track.covers(action.at):
+            yield "at", f"{action.at:g} m is not on a track {action.track!r}"
+    if isinstance(action, Wait | SetDetection):
         return
     if not isinstance(action, Appear) and action.train not in present:
         yield "train", f"train {action.train} has not appeared"
@@ -130,6 +164,10 @@ def _mismatches_of(action: Action, scenario: Scenario, present: set[str]) -> Ite
         if new in present:
             yield key, f"train {new} is on the line already"
         present.add(new)
+    if isinstance(action, Join):
+        present.discard(action.train)
+        if action.to_train not in present:
+            yield "to_train", f"no other train {action.to_train} is on the line"
     for key in ("at", "to", "until"):
         if (position := getattr(action, key, None)) is not None and not scenario.network.extent.covers(position):
             yield key, f"{position:g} m is off the line"

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Iterator
 
 from atolab.engineering.check.findings import Finding, Level
+from etcs_stub.trackside.ataf.procedure import rules_in_force
 from rail_model.htd import Htd
 from rail_model.infrastructure import Direction, Platform, Stretch
 from rail_model.network import Network
@@ -73,6 +74,16 @@ def check_borders(
             yield from enclose("ttd-at-radio-hole", "4.2.13.5.1", "a radio hole", hole)
             yield from _split_hole(borders, hole)
     yield from _area_borders(borders, htd)
+    yield from _ataf_markers(borders)
+
+
+def _ataf_markers(borders: Borders) -> Iterator[Finding]:
+    """A rule for all markers is meant for those at which it can work, so only named ones are findings."""
+    network, in_force = borders.network, rules_in_force(borders.plan)
+    for marker in (network.marker_by_id[name] for rule in network.ataf for name in rule.markers):
+        if marker.id not in in_force:
+            text = f"Marker {marker.id} is not at a TTD border, so its rule for track ahead free has no effect."
+            yield Finding(Level.ERROR, "ataf-inside-ttd", "16E156 1.2.1.6", text, marker.track, marker.position)
 
 
 def _split_hole(borders: Borders, hole: Stretch) -> Iterator[Finding]:

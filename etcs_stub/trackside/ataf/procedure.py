@@ -71,7 +71,11 @@ class TrackAheadFree:
             passage.driver_confirmed = True
         elif passage and passage.stop and number == Message.EMERGENCY_STOP_ACKNOWLEDGED:
             is_its_answer = train.conditional_stop is passage.stop and message["NID_EM"] == passage.stop.number
-            passage.stop_ignored |= is_its_answer and message["Q_EMERGENCYSTOP"] == STOP_ALREADY_PASSED
+            if is_its_answer and message["Q_EMERGENCYSTOP"] == STOP_ALREADY_PASSED:
+                passage.stop_ignored = True
+            elif is_its_answer and not passage.has_failed:
+                passage.has_failed = True
+                self._report(train, progress, None)
 
     def review(self, now_ms: int, train: Train) -> None:
         """After the authority has been brought up to date, and before any of it is sent."""

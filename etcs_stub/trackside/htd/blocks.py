@@ -66,10 +66,10 @@ class HybridBlocks(FixedBlocks):
         train = self._machine.trains.get(self._holders[section][authority])
         if state is UNKNOWN:
             is_its_own = train is not None and (section in train.silenced or section in train.sections)
-            return not (is_its_own or section in authority.doubtful or self._is_run_on_sight(section, authority))
+            return not (is_its_own or section in authority.doubtful or self._take_on_sight(section, authority))
         return any(other is not train for other in self._picture.located[section])
 
-    def _is_run_on_sight(self, section: str, authority: Authority) -> bool:
+    def _take_on_sight(self, section: str, authority: Authority) -> bool:
         """A VSS that turns unknown needs no stop if the train has confirmed that it will be on sight there."""
         beyond = (start for start in authority.sections.values() if start > authority.sections[section])
         end = next(beyond, authority.limit.danger_point)
@@ -88,7 +88,8 @@ class HybridBlocks(FixedBlocks):
         waits = waits_at_end(authority, location)
         may_go_on_sight = waits or location.min_front < authority.on_sight_until or not authority.confirmed_edition
         is_in_its_ttd = self._plan.ttd_of[section] == tracked.cells[-1].ttd
-        return section in authority.doubtful or (is_in_its_ttd and is_empty and may_go_on_sight)
+        may_go = may_go_on_sight or section in authority.proved_free
+        return section in authority.doubtful or (is_in_its_ttd and is_empty and may_go)
 
     def _take(self, train: Address, authority: Authority, leg: Leg) -> None:
         before, states = authority.limit, self._picture.states
