@@ -182,7 +182,8 @@ def _of_operator(operator: str, operand: object, variable: Variable | None, know
     if operator == "as":
         look_up = compile_reference(operand, known)
         return lambda found, earlier: bool(found == look_up(earlier))
-    raise ValueError("unknown key; there are min, max, not, has, lacks, as")
+    operators = ["min", "max", "not", "has", "lacks", "as"]
+    raise ValueError(f"unknown key{suggestion(operator, operators) or '; there are ' + ', '.join(operators)}")
 
 
 def _not_empty(given: list[Any]) -> list[Any]:

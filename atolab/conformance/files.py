@@ -45,8 +45,10 @@ def bundled_cases() -> list[Path]:
 def load_case(path: str | Path) -> Case:
     document = Document.read(path)
     body = document.body(CASE_FORMAT, CASE_VERSION)
+    document.refuse_misspelt("scenario", body)
     if not isinstance(given := body.pop("scenario", None), dict):
         document.refuse(("scenario",), "expected the keys of a scenario, which may begin with a 'base'")
+    document.refuse_misspelt("base", given, ("scenario",))
     script = document.validate(History if "history" in body else Script, body)
     whole = _merged(_base(document, given.pop("base")), given) if "base" in given else given
     scenario = scenario_files.read_scenario(document, {**whole, "name": f"{script.id}: {script.title}"}, ("scenario",))

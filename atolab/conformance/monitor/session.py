@@ -104,6 +104,8 @@ class Session:
             self._handshake = None
             return
         self._judge_standing(seen)
+        if number in ss126.DRIVERLESS_PACKETS:  # ours, to which the standard's answers and time-outs do not apply
+            return
         if number is PacketNumber.JOURNEY_PROFILE_ACKNOWLEDGEMENT:
             self._pay(Rule.UPDATE_ACKNOWLEDGED, seen, self._judge_reference("JP", seen))
             return
@@ -204,7 +206,7 @@ class Session:
             self._pay(Rule.REPORT_ACKNOWLEDGED, seen, stamp)
             if binds and report and Stamp.of(report.value) == stamp:
                 del self._awaited[Rule.REPORT_ACKNOWLEDGED]
-        elif binds:
+        elif binds and number not in ss126.DRIVERLESS_PACKETS:
             self._owe(self._train, Rule.TERMINATES_ON_REQUEST, seen, ANSWER_MS)
 
     def _judge_identity(self, seen: Observation) -> bool:
