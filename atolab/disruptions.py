@@ -17,7 +17,7 @@ class Disruptions:
     def observe(self, now_ms: int, kind: str, details: dict[str, Any]) -> None:
         match kind:
             case "obstructed":
-                self._begin(now_ms, "obstruction", f"had {details['object']!r} in its way", details)
+                self._begin(now_ms, "obstruction", f"was obstructed by {details['object']!r}", details)
             case "way_clear":
                 self.lasting.discard("obstruction")
             case "etcs_failed":

@@ -77,7 +77,7 @@ class Control:
         tcms, staff, moving = self._tcms, self._staff, bool(self._tcms.dynamics.speed)
         self._is_abandoned &= moving
         if self._remote and self._remote_until_ms is not None and now_ms > self._remote_until_ms:
-            self._remote, self._remote_until_ms = RemoteDemand(emergency_brake=True), None
+            self._remote, self._remote_until_ms = RemoteDemand(lever=-1.0, emergency_brake=True), None
             self._body.report("gateway_silent")
         if (controller := self._rightful_controller()) is not self.controller:
             self._body.report("control", controller=controller.value, previous=self.controller.value, cause=cause)

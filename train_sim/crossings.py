@@ -23,15 +23,16 @@ class Approaches:
 
     def __init__(self, path: Path, length: float) -> None:
         network = path.network
+        self.length = length
         self._stretches = []
         for trigger in network.crossing_triggers:
             crossings = (network.crossing_by_id[name] for name in trigger.crossings)
             edges = [path.running(edge) for crossing in crossings for edge in (crossing.start, crossing.end)]
-            self._stretches.append((min(edges) - trigger.distance, max(edges) + length))
+            self._stretches.append((min(edges) - trigger.distance, max(edges)))
         self._worked: set[int] = set()
 
     def move_to(self, front: float) -> Iterator[TriggerWorked]:
-        worked = {index for index, (start, end) in enumerate(self._stretches) if start <= front <= end}
+        worked = {index for index, (start, end) in enumerate(self._stretches) if start <= front <= end + self.length}
         changed, self._worked = worked ^ self._worked, worked
         return (TriggerWorked(index, index in worked) for index in sorted(changed))
 

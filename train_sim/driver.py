@@ -227,6 +227,8 @@ class Driver:
         if self.style is DrivingStyle.RECKLESS and (not duty.is_first or now_ms >= duty.departure_ms):
             # Each acknowledgement in PT would let the train creep on by the roll-away distance.
             return -1.0 if display.mode == "PT" else 1.0
+        if self.lookout.brakes_hard:
+            return -1.0
         # ETCS can stay in AD although the ATO never engaged, and then nobody else drives.
         if display.mode == "AD" and (standing or display.ato_status is not AtoStatus.SELECTED):
             self._could_go_ms = None

@@ -3,13 +3,23 @@
 from typing import Final
 
 from rail_model.actor import WAYSIDE
+from rail_model.automation import ObjectClass
+from rail_model.messages.gateway import Sighting
 from train_sim.body import Body
 from train_sim.scenery import HornSounded
-from train_sim.sight import EYESIGHT
+from train_sim.sight import BODY, EYESIGHT, is_in_the_way
 
 NOTICE: Final = 10.0
 CLOSE_BY: Final = 100.0
 """A thing obstructs a train within its normal braking distance, plus `NOTICE` seconds of running, plus this."""
+TOO_NEAR: Final = {ObjectClass.PERSON: 0.5, ObjectClass.ANIMAL: 2.0, ObjectClass.FIRE: 2.0, ObjectClass.SMOKE: 0.0}
+"""From the train's side. For a fire, add its width."""
+
+
+def is_cause_to_stop(seen: Sighting) -> bool:
+    """By the bench's own rule, whatever an ATO makes of it."""
+    gap = abs(seen.offset) - (BODY.width + seen.width) / 2 - (seen.width if seen.kind is ObjectClass.FIRE else 0.0)
+    return is_in_the_way(seen) or (seen.kind in TOO_NEAR and gap < TOO_NEAR[seen.kind])
 
 
 class Encounters:
@@ -35,8 +45,8 @@ class Encounters:
         """A train in service is no obstruction: to keep trains apart is the signalling's job."""
         body, speed = self._body, self._body.dynamics.speed
         reach = speed**2 / (2 * body.dynamics.train.max_deceleration) + NOTICE * abs(speed) + CLOSE_BY
-        in_the_way = body.sight.in_the_way(now_ms, max(reach, EYESIGHT), trains=False)
-        seen = next((seen for seen in in_the_way if seen.distance <= reach or seen.id == self._obstruction), None)
+        causes = filter(is_cause_to_stop, body.sight.ahead(now_ms, max(reach, EYESIGHT), trains=False))
+        seen = next((seen for seen in causes if seen.distance <= reach or seen.id == self._obstruction), None)
         if seen and seen.id != self._obstruction:
             body.report("obstructed", object=seen.id, distance=round(seen.distance, 2))
         elif not seen and self._obstruction:

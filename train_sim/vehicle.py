@@ -56,6 +56,7 @@ SHUTDOWN_MS = 5000
 _SS139, _COMMAND = Interface.SS139, int(PacketNumber.COMMAND)
 _HEALTH = {"SF": EtcsHealth.FAILED, "IS": EtcsHealth.ISOLATED}
 _ONE_DRIVER = Manning()
+_NOT_IN_SERVICE = "the train is not in service"
 
 
 class Vehicle(Actor):
@@ -154,9 +155,8 @@ class Vehicle(Actor):
                     self.send(self._addresses.ato, Power(payload.on))
             case JamBrake():
                 self._tcms.brake_jammed = True
-            case FailEtcs() if self._tcms.desk.active and self._body.etcs_health is EtcsHealth.WORKING:
-                self._set_etcs_health(EtcsHealth.FAILED)
-                self.send(self._addresses.etcs, EtcsFault())
+            case FailEtcs():
+                self._fail_etcs()
             case SetIntegrity() if self._integrity:
                 self._integrity.set(payload)
             case SetOdometryError():
@@ -192,6 +192,8 @@ class Vehicle(Actor):
         if self._formation.is_busy:
             self._formation.cycle(now_ms)
             self._slow_status = slow_status(self._tcms)
+            if self._approaches:
+                self._approaches.length = self.footprint.length
         self._driver.act(now_ms)
         if self._switches != (self._tcms.desk.direction, self._tcms.desk.main_switch_closed):
             self._follow_switches()
@@ -218,7 +220,7 @@ class Vehicle(Actor):
         if self._tcms.desk.active and self.footprint.sections:
             self._formation.receive(now_ms, change)
         else:
-            self.report("action_refused", reason="the train is not in service")
+            self.report("action_refused", reason=_NOT_IN_SERVICE)
 
     def _take_over(self, now_ms: int, part: Footprint) -> None:
         """Its ETCS has followed the position while it was coupled (SUBSET-026 4.4.6)."""
@@ -230,6 +232,13 @@ class Vehicle(Actor):
         if stored := self.stored_position():
             self.send(self._addresses.etcs, stored)
         self.deadline_ms = self._power_up_ms = now_ms
+
+    def _fail_etcs(self) -> None:
+        if not self._tcms.desk.active:
+            self.report("action_refused", reason=_NOT_IN_SERVICE)
+        elif self._body.etcs_health is EtcsHealth.WORKING:
+            self._set_etcs_health(EtcsHealth.FAILED)
+            self.send(self._addresses.etcs, EtcsFault())
 
     def _set_etcs_health(self, health: EtcsHealth) -> None:
         if health is not self._body.etcs_health:
