@@ -156,8 +156,9 @@ class Trace:
 def read_trace(path: str | Path) -> Trace:
     """Open a trace, gzipped or not, or the one in a run's folder. A trace cut short ends at its last whole record."""
     path = Path(path, FILE_NAME) if Path(path).is_dir() else Path(path)
+    first_line = next(_blocks(path), b"").partition(b"\n")[0]
     try:
-        data = json.loads(next(_blocks(path), b"").partition(b"\n")[0])
+        data = json.loads(first_line)
     except (ValueError, RecursionError):
         raise InputError(f"{path}, line 1: not the header of an atolab trace") from None
     header = Document(path, "", data)

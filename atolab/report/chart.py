@@ -14,7 +14,17 @@ from rail_model.actor import Interface
 DETAILS_PER_CHUNK = 250
 EVENTS, ROUTINE = "events", "routine"
 _ROUTINE_EVENTS = ("section", "route", "points", "journey", "display", "journey_profile_sent", "journey_profile")
-_ALARMS = ("bad_packet", "accident", "braked_by_etcs", "etcs_intervention", "htd_alert", "deadlock", "plan_fallback")
+_ALARMS = (
+    "bad_packet",
+    "accident",
+    "braked_by_etcs",
+    "etcs_intervention",
+    "htd_alert",
+    "deadlock",
+    "plan_fallback",
+    "broke_apart",
+    "action_refused",
+)
 _LONGEST_NOTE = 160
 
 

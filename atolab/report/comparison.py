@@ -62,8 +62,14 @@ class Comparison:
         self._is_same_time = self._a.trace.start_ms + self.shift_ms == self._b.trace.start_ms
         self.trains = [number for number in self._a.histories if number in self._b.histories]
         self.remarks = list(self._unpaired_trains())
+        self.compared = {"states": 0, "messages": 0}
         self.states = [found for number in self.trains for found in self._state_differences(number)]
         self.messages = sorted(self._message_differences(), key=self._moment)
+
+    @property
+    def extent(self) -> str:
+        """So that "no difference" can be weighed."""
+        return "{states} sequences of states and {messages} of packets".format_map(self.compared)
 
     def widest_speed_gap(self, number: str) -> tuple[float, float] | None:
         """B's speed less A's where they differ most, and that place. It is taken at the sparser run's samples."""
@@ -81,20 +87,26 @@ class Comparison:
             if alone := [number for number in recording.histories if number not in self.trains]:
                 yield f"Trains only in {name}: {', '.join(alone)}."
 
+    def _remark(self, text: str) -> None:
+        if text not in self.remarks:
+            self.remarks.append(text)
+
     def _moment(self, difference: Difference) -> float:
         sides = (difference.a, 0), (difference.b, self.shift_ms)
         return min(side.time_ms + shift_ms for side, shift_ms in sides if side.time_ms is not None)
 
     def _state_differences(self, number: str) -> Iterator[Difference]:
-        """The order of the states counts, not their times."""
+        """The order counts, not the times. Sources must agree, since reports by radio miss the briefer states."""
         for machine, subject in MACHINES.items():
             timelines = [recording.histories[number].timelines[machine] for recording in (self._a, self._b)]
             if not all(timeline.changes for timeline in timelines):
                 continue
+            if len(sources := dict.fromkeys(timeline.source for timeline in timelines)) > 1:
+                self._remark(f"The order of {subject}s is not compared: A tells it by {' and B by '.join(sources)}.")
+                continue
+            self.compared["states"] += 1
             known = ([Side(state, time_ms) for time_ms, state in timeline.changes if state] for timeline in timelines)
             sequences = [[next(same) for _, same in groupby(sides, lambda side: side.says)] for sides in known]
-            if timelines[0].source != timelines[1].source:
-                subject += f" (A from {timelines[0].source}, B from {timelines[1].source})"
             for a, b in zip_longest(*sequences, fillvalue=Side(_NOTHING)):
                 if a.says != b.says:
                     yield Difference(number, subject, a, b)
@@ -105,12 +117,13 @@ class Comparison:
         kinds_a, kinds_b = ({key.kind for key in streams} for streams in (a, b))
         for name, alone in (("A", kinds_a - kinds_b), ("B", kinds_b - kinds_a)):
             if alone:
-                self.remarks.append(f"Interfaces only in {name}, and so not compared: {', '.join(sorted(alone))}.")
+                self._remark(f"Interfaces only in {name}, and so not compared: {', '.join(sorted(alone))}.")
         charted = [n for n in self.trains if self._a.scope.charts(n) and self._b.scope.charts(n)]
         for key in dict.fromkeys([*a, *b]):
-            is_comparable = key.kind in kinds_a & kinds_b and key.train in charted
-            if is_comparable and (sides := self._first_difference(a[key], b[key])):
-                yield Difference(key.train, f"{key.title} ({key.sender} to {key.receiver})", *sides)
+            if key.kind in kinds_a & kinds_b and key.train in charted:
+                self.compared["messages"] += 1
+                if sides := self._first_difference(a[key], b[key]):
+                    yield Difference(key.train, f"{key.title} ({key.sender} to {key.receiver})", *sides)
 
     def _first_difference(self, a: list[Stream], b: list[Stream]) -> tuple[Side, Side] | None:
         """Cyclic packets are compared by the changes of their coded variables, the others one by one in all fields."""
@@ -118,11 +131,13 @@ class Comparison:
         packets = (
             self._packets(streams, chart, is_cyclic) for streams, chart in zip((a, b), self._charts, strict=True)
         )
+        agreed = None
         for of_a, of_b in zip_longest(*packets):
             if of_a is None or of_b is None:
-                return of_a.side if of_a else Side(_NOTHING), of_b.side if of_b else Side(_NOTHING)
+                return _surplus(of_a, agreed), _surplus(of_b, agreed)
             if of_a.values != of_b.values:
                 return of_a.against(of_b), of_b.against(of_a)
+            agreed = of_a if is_cyclic else None
         return None
 
     def _packets(self, streams: list[Stream], chart: Chart, is_cyclic: bool) -> Iterator["_Packet"]:
@@ -157,6 +172,13 @@ class _Type(NamedTuple):
     sender: str
     receiver: str
     title: str
+
+
+def _surplus(packet: _Packet | None, before: _Packet | None) -> Side:
+    """Where one run has no more to send. Of a cyclic packet, the news is what has changed in it."""
+    if packet is None:
+        return Side(_NOTHING)
+    return packet.against(before) if before else packet.side
 
 
 def _streams_by_type(recording: Recording, trains: Sequence[str]) -> dict[_Type, list[Stream]]:

@@ -53,6 +53,12 @@ def numbers(values: ArrayLike) -> list[float | None]:
     return listed
 
 
+def lanes_axis(names: list[str]) -> dict[str, Any]:
+    """A lane for each name, from below."""
+    order = {"type": "category", "categoryorder": "array", "categoryarray": names}
+    return {**order, "range": [-0.5, len(names) - 0.5], "dtick": 1, "fixedrange": True, "automargin": True}
+
+
 def time_layout(recording: Recording, from_s: float, until_s: float, **axis: object) -> dict[str, Any]:
     title = {"text": f"Local time ({recording.clock_name})", "standoff": 6}
     formats = [{"dtickrange": [None, 999], "value": "%H:%M:%S.%L"}, {"dtickrange": [999, None], "value": "%H:%M:%S"}]

@@ -1,12 +1,13 @@
 """What a trace says of the line: the states of its sections, and where the rails were slippery."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Hashable
+from typing import Any, NamedTuple
 
 from atolab.trace import EventRecord
+from rail_model.infrastructure import Stretch
 from rail_model.network import Network
 from rail_model.signalling import SignallingPlan
-from train_sim.actions import SetFriction
 
 MOST_SPELLS = 120_000
 FREE, OCCUPIED, UNKNOWN, TTD_OCCUPIED = "free", "occupied", "unknown", "TTD occupied"
@@ -41,7 +42,7 @@ class Ground:
         self.areas: list[Area] = []
         self._from_ms = from_ms
         self._lasting: dict[tuple[str, bool], Spell] = {}
-        self._area_places: dict[str, int] = {}
+        self._area_places: dict[Hashable, int] = {}
 
     def add(self, record: EventRecord) -> None:
         time_ms, _, kind, details = record
@@ -53,19 +54,35 @@ class Ground:
             state = (TTD_OCCUPIED if is_ttd else OCCUPIED) if details["occupied"] else FREE
             self._change((name, False), Spell(name, state, time_ms, time_ms, ""))
         elif kind in ("adhesion_area", "adhesion_area_lifted"):
-            if (place := self._area_places.pop(details["id"], None)) is not None:
-                self.areas[place] = self.areas[place]._replace(until_ms=time_ms)
+            self._end_area(key := ("surveyed", details["id"]), time_ms)
             if kind == "adhesion_area":
-                self._area_places[details["id"]] = len(self.areas)
-                says = f"Adhesion {details['category']}".replace("-", " ")
-                self.areas.append(Area(says, False, float(details["start"]), float(details["end"]), time_ms))
-        elif kind == "action" and details.get("action") == "set-friction":
-            action = SetFriction.model_validate({key: details[key] for key in ("start", "end", "friction")})
-            self.areas.append(Area(f"True friction {action.friction:g}", True, action.start, action.end, time_ms))
+                self._begin_area(key, time_ms, details["category"], float(details["start"]), float(details["end"]))
+        elif kind in ("action", "order_taken"):
+            self._take_order(time_ms, details.get("order", details))
 
     def close(self, time_ms: int) -> None:
         for key, spell in list(self._lasting.items()):
             self._change(key, Spell(spell.section, FREE, time_ms, time_ms, ""))
+
+    def _take_order(self, time_ms: int, order: dict[str, Any]) -> None:
+        """One that names an area ends the earlier area of that name."""
+        self._end_area(key := ("ordered", order.get("id")), time_ms)
+        if order.get("action") in ("set-adhesion", "set-friction"):
+            stretch = Stretch.model_validate({"start": order["start"], "end": order["end"]})
+            if "friction" in order:
+                self.areas.append(
+                    Area(f"True friction {order['friction']:g}", True, stretch.start, stretch.end, time_ms)
+                )
+            else:
+                self._begin_area(key, time_ms, order["category"], stretch.start, stretch.end)
+
+    def _begin_area(self, key: Hashable, time_ms: int, category: str, start: float, end: float) -> None:
+        self._area_places[key] = len(self.areas)
+        self.areas.append(Area(f"Adhesion {category}".replace("-", " "), False, start, end, time_ms))
+
+    def _end_area(self, key: Hashable, time_ms: int) -> None:
+        if (place := self._area_places.pop(key, None)) is not None:
+            self.areas[place] = self.areas[place]._replace(until_ms=time_ms)
 
     def _change_vss(self, time_ms: int, name: str, state: str, rule: str) -> None:
         if not any(is_vss for _, is_vss in self._lasting):  # the machine starts with every VSS unknown

@@ -86,6 +86,7 @@ class Messages:
         self._profile = scenario.wire_profile
         self._numbers = {str(setup.engine): number for number, setup in scenario.setups.items()}
         self._scope = scope
+        self._heard_ms = -math.inf
         self._keeps_all = scope.keeps_every_packet
         self._pins_ms = [math.inf, *sorted(pins_ms, reverse=True)]
         self._links: dict[tuple[Address, Address, str], _Link] = {}
@@ -101,6 +102,7 @@ class Messages:
             link = self._links[record[1:4]] = _Link(record, self._profile, self._scope)
         if not link.is_charted or self.full_at_ms is not None:
             return
+        self._heard_ms = record.time_ms
         try:
             value = link.codec.decode(record.data) if link.codec else {}
         except PacketError as error:
@@ -130,9 +132,7 @@ class Messages:
 
     def _is_amid_charted_traffic(self, time_ms: int) -> bool:
         """The line's own events would fill the chart of a long run with what concerns other trains."""
-        if not self._scope.uncharted:
-            return True
-        return any(time_ms - stream.folds[-1].last.time_ms <= _LONGEST_PERIOD_MS for stream in self.streams)
+        return not self._scope.uncharted or time_ms - self._heard_ms <= _LONGEST_PERIOD_MS
 
     def _add(self, stream: Stream, record: Record, signature: Hashable, value: Value) -> None:
         time_ms = record.time_ms

@@ -44,7 +44,7 @@ class RadioReports:
     def __init__(self, trace: Trace) -> None:
         self._trace = trace
         self._locator = Locator(trace.scenario.network, defaultdict(lambda: None))
-        self._segment_profiles: dict[bytes, Observation] = {}
+        self._segment_profiles: dict[tuple[int, ...], Observation] = {}
         self._located: dict[str, Table] = defaultdict(lambda: Table("time", "position", "speed"))
         self._status: dict[str, Table] = defaultdict(lambda: Table("time", "segment", "distance", "speed"))
         self._timelines: dict[str, dict[Machine, Timeline]] = defaultdict(
@@ -58,7 +58,8 @@ class RadioReports:
         with suppress(PacketError):  # the chart shows it
             value = codec.decode(record.data)
             if value.get("NID_PACKET_ATO") == ss126.PacketNumber.SEGMENT_PROFILE:
-                self._segment_profiles[record.data] = Observation(0, "ss126/segment-profile", train, value, "")
+                numbers = tuple(segment["NID_SP"] for segment in value["segments"])
+                self._segment_profiles[numbers] = Observation(0, "ss126/segment-profile", train, value, "")
             elif is_shown and value.get("NID_PACKET_ATO") == ss126.PacketNumber.STATUS_REPORT:
                 self._hear_status(train, record.time_ms, value)
             elif is_shown:

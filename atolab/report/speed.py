@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from atolab.plotting import Figure, label
-from atolab.report.drawing import AMBER, GREEN, GREY, LAYOUT, RED, Subject, line
+from atolab.report.drawing import AMBER, GREEN, GREY, LAYOUT, RED, Subject, lanes_axis, line
 from atolab.report.history import TRUTH, History
 from rail_model.infrastructure import Direction
 from rail_model.path import Path
@@ -22,6 +22,15 @@ _EMERGENCY_DECELERATION = 0.5
 _GRAVITY = 9.81
 _HEADROOM = 1.3
 """For the names of the stations."""
+_SMALL = {"size": 11, "color": GREY}
+_POSITION_AXIS = {
+    "title": {"text": "Position (km)", "standoff": 6},
+    "hoverformat": ".3f",
+    "showgrid": False,
+    "zeroline": False,
+}
+_TRUE_AREA = {"y1": 0.3, "fillcolor": "rgba(150, 110, 40, 0.13)", "line": {"color": GREY, "width": 1}}
+_BELIEVED_AREA = {"y1": 1, "fillcolor": "rgba(60, 150, 220, 0.12)", "line": {"color": GREY, "width": 1, "dash": "dot"}}
 
 
 def speed_figure(number: str, subjects: Sequence[Subject]) -> Figure | None:
@@ -56,16 +65,10 @@ def speed_figure(number: str, subjects: Sequence[Subject]) -> Figure | None:
         "layout": {
             **LAYOUT,
             "height": 600,
-            "xaxis": {
-                **{"title": {"text": "Position (km)", "standoff": 6}, "hoverformat": ".3f", "anchor": "y2"},
-                **{"range": [low, high][:: path.direction.sign], "showgrid": False, "zeroline": False},
-            },
+            "xaxis": {**_POSITION_AXIS, "anchor": "y2", "range": [low, high][:: path.direction.sign]},
             "yaxis": {"title": {"text": "Speed (km/h)"}, "domain": [floor + 0.02, 1], "range": [0, _HEADROOM * top]},
             "yaxis2": {"title": {"text": "Uphill (‰)"}, "domain": [0, 0.14], "range": [-steepest, steepest]},
-            "yaxis3": {
-                **{"domain": [0.165, floor], "range": [len(lanes) - 0.5, -0.5], "fixedrange": True, "dtick": 1},
-                **{"type": "category", "categoryorder": "array", "categoryarray": lanes, "visible": bool(lanes)},
-            },
+            "yaxis3": {**lanes_axis(lanes[::-1]), "domain": [0.165, floor], "visible": bool(lanes)},
             "shapes": [*_adhesion_areas(first), *_stations(first, number, low, high)],
         },
     }
@@ -87,7 +90,7 @@ def _path(number: str, subject: Subject) -> Path:
 
 def _extent(subjects: Sequence[Subject]) -> tuple[float, float]:
     places = np.concatenate([subject.history.motion["position"] for subject in subjects]) / 1000
-    room = max(0.025 * float(np.ptp(places)), 0.05)
+    room = max(0.03 * float(np.ptp(places)), 0.05)
     return float(places.min()) - room, float(places.max()) + room
 
 
@@ -130,16 +133,11 @@ def _adhesion_areas(subject: Subject) -> Iterator[dict[str, Any]]:
     for area in subject.recording.ground.areas:
         places = positions[(times >= area.from_ms) & (times <= area.until_ms)]
         if len(places) and places.min() < area.end and places.max() > area.start:
-            yield {
-                **{"type": "rect", "x0": area.start / 1000, "x1": area.end / 1000, "layer": "below"},
-                **{"yref": "y domain", "y0": 0, "y1": 0.3 if area.is_true else 1},
-                "fillcolor": "rgba(150, 110, 40, 0.13)" if area.is_true else "rgba(60, 150, 220, 0.12)",
-                "line": {"color": GREY, "width": 1, "dash": "solid" if area.is_true else "dot"},
-                "label": {
-                    **{"text": label(area.says), "font": {"size": 11, "color": GREY}, "textangle": -90},
-                    "textposition": "middle center" if area.is_true else "top center",
-                },
-            }
+            box = {"x0": area.start / 1000, "x1": area.end / 1000, "yref": "y domain", "y0": 0}
+            style = _TRUE_AREA if area.is_true else _BELIEVED_AREA
+            place = "middle center" if area.is_true else "top center"
+            text = {"text": label(area.says), "font": _SMALL, "textangle": -90, "textposition": place}
+            yield {"type": "rect", "layer": "below", **box, **style, "label": text}
 
 
 def _stations(subject: Subject, number: str, low: float, high: float) -> Iterator[dict[str, Any]]:
@@ -151,7 +149,7 @@ def _stations(subject: Subject, number: str, low: float, high: float) -> Iterato
         places |= {placed.call.station: itinerary.path.chainage(placed.position) for placed in itinerary.calls}
     for name, place in places.items():
         if low <= place / 1000 <= high:
-            text = {"text": label(name), "textposition": "end", "xanchor": "right", "font": {"size": 11, "color": GREY}}
+            text = {"text": label(name), "textposition": "end", "xanchor": "right", "font": _SMALL}
             ends = {"x0": place / 1000, "x1": place / 1000, "yref": "y domain", "y0": 0, "y1": 1}
             yield {"type": "line", **ends, "line": {"color": "#ccd3dc", "width": 1}, "layer": "below", "label": text}
 

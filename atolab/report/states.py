@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from atolab.plotting import Figure, label
-from atolab.report.drawing import Subject, line, numbers, time_layout
+from atolab.report.drawing import Subject, lanes_axis, line, numbers, time_layout
 from atolab.report.history import MACHINES, Machine
 from protocol.common import AtoState
 from rail_model.units import KMH
@@ -20,8 +20,7 @@ def states_figure(subjects: Sequence[Subject]) -> Figure | None:
         traces = [_steps(subject, machine) for subject in subjects if subject.history.timelines[machine].changes]
         if seen := dict.fromkeys(state for trace in traces for state in trace["y"] if state):
             order = list(dict.fromkeys([*(state for state in _ORDERS[machine] if state in seen), *seen]))
-            axis = {"type": "category", "categoryorder": "array", "categoryarray": order, "dtick": 1}
-            axis |= {"title": {"text": name}, "range": [-0.5, len(order) - 0.5]}
+            axis = lanes_axis(order) | {"title": {"text": name}}
             panels.append((_ROW_PX * max(len(order), 4), axis, traces))
     if not panels:
         return None
@@ -29,12 +28,15 @@ def states_figure(subjects: Sequence[Subject]) -> Figure | None:
         panels.append((_SPEED_PX, {"title": {"text": "km/h"}, "rangemode": "tozero"}, speeds))
     ends = [subject.seconds([subject.history.first_ms, subject.history.last_ms]) for subject in subjects]
     layout = time_layout(subjects[0].recording, min(first for first, _ in ends), max(last for _, last in ends))
-    total_px, bottom_px, data = sum(height + _GAP_PX for height, _, _ in panels) - _GAP_PX, 0, []
+    total_px, bottom_px = sum(height + _GAP_PX for height, _, _ in panels) - _GAP_PX, 0
+    data: list[dict[str, Any]] = []
     for index, (height_px, axis, traces) in enumerate(panels, 1):
         suffix = str(index) if index > 1 else ""
         domain = [bottom_px / total_px, (bottom_px + height_px) / total_px]
         layout[f"yaxis{suffix}"] = {**axis, "domain": domain, "fixedrange": True, "ticklabelstandoff": 6}
-        data += [trace | {"yaxis": f"y{suffix}", "showlegend": index == 1} for trace in traces]
+        for trace in traces:
+            is_first = all(trace["legendgroup"] != earlier["legendgroup"] for earlier in data)
+            data.append(trace | {"yaxis": f"y{suffix}", "showlegend": is_first})
         bottom_px += height_px + _GAP_PX
     return {"data": data, "layout": layout | {"height": total_px + _MARGINS_PX, "showlegend": len(subjects) > 1}}
 
@@ -56,5 +58,5 @@ def _steps(subject: Subject, machine: Machine) -> dict[str, Any]:
 def _speed(subject: Subject) -> dict[str, Any]:
     motion = subject.history.motion
     style = subject.style | {"width": 1.5}
-    trace = line(subject.named("Speed"), subject.seconds(motion["time"]), motion["speed"] / KMH, (2, 0), **style)
+    trace = line(subject.named("Speed"), subject.seconds(motion["time"]), motion["speed"] / KMH, (2, 1), **style)
     return trace | {"legendgroup": subject.name}

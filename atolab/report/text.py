@@ -29,12 +29,13 @@ def comparison_as_json(comparison: Comparison) -> dict[str, Any]:
         return {"train": difference.train, "subject": difference.subject, **told}
 
     states, messages = list(map(plain, comparison.states)), list(map(plain, comparison.messages))
-    return {"shift_ms": comparison.shift_ms, "remarks": comparison.remarks, "states": states, "messages": messages}
+    extent = {"shift_ms": comparison.shift_ms, "compared": comparison.compared, "remarks": comparison.remarks}
+    return {**extent, "states": states, "messages": messages}
 
 
 def comparison_as_text(comparison: Comparison) -> str:
     found = [*comparison.states, *comparison.messages]
-    lines = [*comparison.remarks, f"First differences in states and messages: {len(found) or 'none'}"]
+    lines = [*comparison.remarks, f"First differences in {comparison.extent}: {len(found) or 'none'}"]
     for one in found[:_MOST_DIFFERENCES]:
         lines += [f"  Train {one.train}, {one.subject}", f"    A: {one.a.says}", f"    B: {one.b.says}"]
     return "\n".join(map(printable, lines + ["  The report has the rest."] * (len(found) > _MOST_DIFFERENCES)))
@@ -42,6 +43,7 @@ def comparison_as_text(comparison: Comparison) -> str:
 
 def _describe(train: TrainOutcome) -> str:
     heading = f"Train {train.number}: {train.energy_kwh:.1f} kWh, {train.etcs_interventions} ETCS interventions"
+    heading += "".join(f"\n  It {printable(disruption)}" for disruption in train.disruptions)
     rows = [
         (s.name, s.platform, s.arrival, f"{s.error_m:+.2f}", f"{s.lateness_s:+.1f}", f"{s.energy_kwh:.1f}")
         for s in train.stops

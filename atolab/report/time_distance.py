@@ -1,4 +1,4 @@
-"""All trains over time, as on a graphic timetable, and the states of the sections that `diagrams.js` lays under them."""
+"""All trains over time, as on a graphic timetable, and the sections' states that `sections.js` lays under them."""
 
 import math
 from collections import defaultdict
@@ -89,7 +89,7 @@ def _sections(recording: Recording) -> dict[str, Any]:
         "spells": [
             (
                 *(sections[spell.section, spell.state == TTD_OCCUPIED], states[spell.state]),
-                *(round(spell.from_ms / 1000, 1), round((spell.until_ms - spell.from_ms) / 1000, 1), label(spell.rule)),
+                *(round(spell.from_ms / 1000, 2), round((spell.until_ms - spell.from_ms) / 1000, 2), label(spell.rule)),
             )
             for spell in spells
         ],

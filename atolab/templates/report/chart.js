@@ -29,10 +29,6 @@ class Chart {
     byId("chart-train").replaceChildren(new Option("All", ""), ...this.trains.map((train) => new Option(train, train)));
     const names = [...Object.keys(this.groups).map((kind) => [kind, kind]), ...Object.entries(EVENT_GROUPS)];
     byId("chart-groups").replaceChildren(...names.map(([group, name]) => this.checkbox(group, name)));
-    const parties = new Set(this.rows.flatMap((row) => (row.to ? [row.from, row.to] : [])).map(roleOf));
-    this.lanes = [...new Set([...LANES.filter((role) => parties.has(role)), ...parties])];
-    byId("chart").style.setProperty("--lanes", this.lanes.length || 1);
-    byId("chart-lanes").replaceChildren(...this.lanes.map((role) => element("b", {}, role)));
     this.follow(byId("train").value);
   }
 
@@ -53,15 +49,23 @@ class Chart {
   filter() {
     const [train, isFolded] = [byId("chart-train").value, byId("chart-fold").checked];
     const sought = byId("chart-find").value.trim().toLowerCase();
+    const isChosen = (row) => !this.hiddenGroups.has(row.group) && (!train || !row.train || row.train === train);
+    this.drawLanes(this.rows.filter((row) => row.to && isChosen(row)));
     const passes = (row) =>
-      !this.hiddenGroups.has(row.group) &&
-      (!train || !row.train || row.train === train) &&
+      isChosen(row) &&
       !(isFolded && row.isRepeat) &&
       (!sought || `${row.label} ${row.note ?? ""}`.toLowerCase().includes(sought));
     this.shown = [...this.rows.keys()].filter((index) => passes(this.rows[index]));
     const place = this.shown.indexOf(this.chosen);
     this.turnTo(Math.max(place, 0));
     if (place >= 0) this.centre(place);
+  }
+
+  drawLanes(packets) {
+    const parties = new Set(packets.flatMap((row) => [roleOf(row.from), roleOf(row.to)]));
+    this.lanes = [...new Set([...LANES.filter((role) => parties.has(role)), ...parties])];
+    byId("chart").style.setProperty("--lanes", this.lanes.length || 1);
+    byId("chart-lanes").replaceChildren(...this.lanes.map((role) => element("b", {}, role)));
   }
 
   /** To the page that holds this place. */
@@ -83,7 +87,7 @@ class Chart {
     const [from, to] = [row.from, row.to].map((address) => this.lanes.indexOf(roleOf(address ?? "")));
     const isFolded = row.count && byId("chart-fold").checked;
     const party = !row.to && row.from && `${roleOf(row.from)}:`;
-    const label = [row.alarm && "!", row.lost && "LOST", party, row.label, isFolded && `× ${row.count}`].filter(Boolean).join(" ");
+    const label = [row.alarm && "!", row.lost && "LOST", isFolded && `${row.count} ×`, party, row.label].filter(Boolean).join(" ");
     const says = element("div", { className: "says" }, label, element("span", { className: "note" }, ` ${row.note ?? ""}`));
     const lanes = element("div", { className: "lanes" }, element("div", { className: "words" }, says));
     if (row.to) lanes.append(element("div", { className: "arrow" }));
