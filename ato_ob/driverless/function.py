@@ -29,7 +29,7 @@ TIME_TO_CONFIRM: Final = 20.0
 """A lower grade is announced this long before the train would have to brake for its border."""
 LEAST_NOTICE: Final = 100.0
 TIME_TO_ENGAGE_MS: Final = 3000
-"""After a driver has handed a moving train over."""
+"""A moving train that nobody has driven for this long gets the emergency brake."""
 HORN_MS, HORN_CYCLE_MS = 2000, 8000
 REPORTING_CYCLE_MS: Final = 5000
 
@@ -68,7 +68,7 @@ class Driverless:
         self._halting = Halting(report)
         self._reports: dict[Id, Cyclic] = {}
         self._presses: int | None = None
-        self._handed_over_ms = self._horn_ms = -HORN_CYCLE_MS
+        self._in_control_ms = self._horn_ms = -HORN_CYCLE_MS
 
     @property
     def duties(self) -> Duties:
@@ -99,7 +99,7 @@ class Driverless:
         if watches:
             demands = self._demands(now_ms, state, mission, crew)
         else:
-            demands, self._handed_over_ms = Demands(), now_ms
+            demands, self._in_control_ms = Demands(), now_ms
         self._driving.restrict(Limits(demands.stop.position, demands.speeds) if watches else NO_LIMITS)
         under_way = state in DRIVING and mission.progress.dwell is None
         self._halting.update(now_ms, demands, front or 0.0, standing=standing, under_way=under_way)
@@ -151,9 +151,11 @@ class Driverless:
         if front is not None:
             demands = self._protection.demands(now_ms, front)
             demands = demands._replace(stop=min(demands.stop, self._stop_for_grade(mission, front, crew)))
-        is_driven = state in DRIVING and self._etcs.drives_automatically
-        if not (is_driven or self._vehicle.standing) and now_ms > self._handed_over_ms + TIME_TO_ENGAGE_MS:
-            # Nobody else is there to brake it.
+        if self._vehicle.standing or (state in DRIVING and self._etcs.drives_automatically):
+            self._in_control_ms = now_ms
+        elif not self._vehicle.conditions_met:  # the train has given itself to a remote operator or the attendant
+            self._in_control_ms, demands = now_ms, Demands()
+        elif now_ms > self._in_control_ms + TIME_TO_ENGAGE_MS:
             here = front or 0.0
             demands = demands._replace(emergency=demands.emergency or Stop(here, HaltCause.NOT_IN_CONTROL, here))
         return demands

@@ -86,11 +86,13 @@ def judge(track: Track, distance: float, speed: float, places: Iterable[Place]) 
     enters, leaves = _time_in_clearance(track, gap)
     arrival = max(distance, 0.0) / max(speed - track.along.evident_speed, 1.0)
     is_gone_by_then = leaves + _TIME_IN_HAND < arrival
-    is_coming = enters < min(wariness.foresight, arrival + _TIME_IN_HAND) and not is_gone_by_then
+    is_coming = enters < min(wariness.foresight, arrival + _TIME_IN_HAND)
+    if is_gone_by_then and track.kind is ObjectClass.ROAD_VEHICLE:  # anything else may well stop halfway
+        is_coming = False
     if gap + doubt < wariness.danger:
         verdict = Verdict.THREAT if is_gone_by_then else Verdict.OBSTACLE
     elif is_coming:
-        verdict = Verdict.OBSTACLE if enters < _IMMINENT else Verdict.THREAT
+        verdict = Verdict.OBSTACLE if enters < _IMMINENT and not is_gone_by_then else Verdict.THREAT
     elif gap < wariness.danger:
         verdict = Verdict.THREAT
     else:

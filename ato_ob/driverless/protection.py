@@ -31,7 +31,8 @@ HORN_LEAD: Final = 15.0
 _BURNING: Final = (ObjectClass.FIRE, ObjectClass.SMOKE)
 _SIGHT_SHARE: Final = 0.9
 """Of normal braking. It keeps the speed on sight just under the curve to the stopping limit, which moves in steps."""
-_BESIDE: Final = 10.0
+_BESIDE: Final = 20.0
+"""The speed of caution holds from this far before an object to this far beyond."""
 
 
 class Stop(NamedTuple):

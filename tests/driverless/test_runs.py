@@ -1,0 +1,108 @@
+"""Whole runs in which sight, perception or the radio let the train down."""
+
+import pytest
+
+from protocol.ss126 import DRIVERLESS_PACKETS
+from tests.driverless.rig import Run, at, passing, thing
+
+ON_SIGHT = {
+    "markers": [{"id": "S1", "position": 1000, "direction": "up"}, {"id": "S2", "position": 1850, "direction": "up"}],
+    "ataf": [{"methods": ["position-report"], "distance": 20, "timer": 2}],
+}
+
+
+def fog(distance):
+    return at(-5, "set-visibility", distance=distance)
+
+
+def waits(run):
+    return [halt["cause"] for halt in run.events("train_halt") if halt.get("waiting")]
+
+
+@pytest.mark.parametrize(("visibility", "slope"), [(30, 0), (80, -0.03)])
+def test_on_sight_normal_braking_stops_the_train_short_of_what_comes_into_view(visibility, slope):
+    line = {**ON_SIGHT, "gradients": [{"start": 0, "gradient": slope}]}
+    run = Run(fog(visibility), thing("debris", 200 + 2 * visibility), line=line, until=45).run()
+    assert run.column("standstill", "margin") == [pytest.approx(15, abs=1)]
+    assert not any(run.column("halt", "emergency_brake"))
+
+
+def test_on_sight_a_train_whose_perception_falls_silent_stops_within_what_it_saw():
+    run = Run(fog(60), passing(260, "fail-sensor", train=12, duration=30), line=ON_SIGHT, until=55).run()
+    (position,) = run.column("standstill", "position")
+    assert 260 < position <= 260 + 60 - 15
+    assert waits(run) == ["perception-failed"]
+    assert len(run.events("moving")) == 1
+
+
+def test_at_line_speed_a_short_silence_only_slows_the_train():
+    run = Run(passing(600, "fail-sensor", train=12, duration=4), until=50).run()
+    assert run.column("train_halt", "cause") == ["perception-failed", None]
+    assert not run.events("standstill")
+
+
+def test_a_train_that_sees_nothing_waits_for_the_fog_to_lift():
+    run = Run(fog(10), at(10, "set-visibility", distance=200), line=ON_SIGHT, until=15).run()
+    assert run.column("train_halt", "cause") == ["no-sight", None]
+    assert 10 < run.times("moving")[0] < 13
+
+
+def test_a_train_stays_engaged_through_an_unprotected_crossing_of_etcs():
+    line = {"level_crossings": [{"id": "lane", "start": 330, "end": 338, "passive": True}]}
+    run = Run(line=line, until=55).run()
+    assert run.column("standstill", "position") == [pytest.approx(305, abs=1)]
+    assert run.column("etcs_mode", "mode") == ["SB", "FS", "AD"]
+    assert run.events("motion")[-1]["position"] > 340
+    assert run.events("horn")
+
+
+def test_it_passes_slowly_a_person_close_to_the_clearance():
+    run = Run(thing("person", 450, offset=2.8), until=45).run()
+    assert 25 < 3.6 * run.top_speed(440, 455) <= 30
+    assert not run.events("halt")
+
+
+def test_it_runs_through_a_fire_before_which_it_cannot_stop():
+    fire = passing(500, "place-object", id="fire", kind="fire", position=600, offset=5, length=10)
+    run = Run(fire, until=38).run()
+    assert not run.events("halt")
+    assert run.top_speed(610, 700) > 18
+
+
+def test_leave_to_continue_survives_a_radio_gap_and_does_not_move_the_train_against_an_obstacle():
+    events = at(24, "cut-radio", train=12, duration=3, affects="ato"), at(25, "continue", train=12)
+    run = Run(thing("car", 260), *events, at(45, "remove-object", id="car"), until=50).run()
+    assert waits(run) == ["obstacle"]
+    assert [round(time) for time in run.times("moving")] == [1, pytest.approx(47, abs=1)]
+
+
+def test_an_order_to_continue_is_not_kept_for_a_later_halt():
+    run = Run(thing("car", 260), at(2, "continue", train=12), at(25, "remove-object", id="car"), until=35).run()
+    assert "has not reported" in run.column("order_refused", "cause")[0]
+    assert len(run.events("moving")) == 1
+
+
+def test_a_moving_train_that_the_ato_no_longer_drives_is_stopped_and_waits():
+    run = Run(passing(300, "press", train=12, button="ato-stand-by"), until=40).run()
+    assert waits(run) == ["not-in-control"]
+
+
+def test_a_repository_of_several_pages_is_read_in_the_reverse_direction():
+    """The lot lies to the right of a train running up, and so to this train's left."""
+    lots = [
+        {"id": n, "kind": "parking-lot", "start": 1100 + 10 * n, "end": 1110 + 10 * n, "side": "right", "offset": 2.3}
+        for n in range(40)
+    ]
+    calls = [{"station": "Birch", "departure": "08:00"}, {"station": "Ash", "arrival": "08:01:50"}]
+    car = thing("car", 1455, offset=3.3, length=4.4, width=1.8)
+    line, timetable = {"automation": {"grade": 4, "places": lots}}, {"services": [{"number": 12, "calls": calls}]}
+    run = Run(car, line=line, timetable=timetable, until=28).run()
+    assert [page["N_First_Entry"] for page in run.packets("ss126") if "N_Entries" in page] == [0, 31]
+    assert run.top_speed(1440, 1470) > 17
+
+
+def test_a_standard_train_sees_nothing_of_the_extension():
+    run = Run(train={"automation": {}}, until=5).run()
+    assert run.events("moving")
+    assert not [packet for packet in run.packets("ss126") if packet["NID_PACKET_ATO"] in DRIVERLESS_PACKETS]
+    assert max(packet["NID_PACKET"] for kind in ("ss130", "ss139") for packet in run.packets(kind)) < 240
