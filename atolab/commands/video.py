@@ -29,7 +29,7 @@ from atolab.video.settings import PRESETS, Trial, load_trial, save_trial
 if TYPE_CHECKING:
     from atolab.video.footage import Footage
 
-DEFAULT_START_S, LATEST_START_S = 92.0, 86_400
+DEFAULT_START_S, LATEST_START_S = 84.0, 86_400
 _LINK_OPTIONS = {
     "loss": ("loss", 1e-2, "PERCENT", "of the datagrams"),
     "delay": ("delay", 1e-3, "MS", "one way"),
@@ -85,6 +85,8 @@ def execute(args: argparse.Namespace) -> int:
         else:
             note(f"Streaming for {len(trial.cameras) * trial.turn:g} s")
             asyncio.run(rig.stream())
+            if behind := rig.cameras_behind():
+                note(f"This machine left out pictures of {', '.join(behind)}; --simulated takes them all")
     result = {
         "verdict": "pass" if rig.is_acceptable() else "fail",
         "time": "simulated" if args.simulated else "real",

@@ -56,6 +56,12 @@ class Turn:
     frames: list[FrameRecord] = field(default_factory=list)
     last_shown: av.VideoFrame | None = None
 
+    @property
+    def share_taken(self) -> float:
+        """Of the pictures that were due between its first and its last."""
+        seconds = (self.frames[-1].captured_ms - self.frames[0].captured_ms) / 1000
+        return len(self.frames) / (1 + seconds * self.settings.frames_per_s)
+
 
 class Summary(NamedTuple):
     camera: str

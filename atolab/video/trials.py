@@ -24,6 +24,7 @@ from rail_model.messages.video import KEY_BYTES, ChangeCamera, StartVideo, StopV
 
 _TRAIN, _OPERATOR, _LOOPBACK = "trial", "operator", ("127.0.0.1", 0)
 _LULL_MS = 1
+_KEEPING_UP = 0.9
 
 
 class _Order(NamedTuple):
@@ -64,6 +65,10 @@ class Rig:
             and all(turn.frames_shown and not turn.degraded_s and not turn.frozen_s for turn in summaries)
             and sum(turn.before_first_picture_s for turn in summaries) <= limits.latency + limits.frozen_after
         )
+
+    def cameras_behind(self) -> list[str]:
+        """Those that took clearly fewer pictures than they are set to."""
+        return [turn.settings.name for turn in self.meter.turns if turn.share_taken < _KEEPING_UP]
 
     def _orders(self) -> Iterator[_Order]:
         camera, screen, turn_ms = self._camera.address, self._screen.address, round(1000 * self._trial.turn)

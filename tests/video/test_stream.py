@@ -4,6 +4,7 @@ import pytest
 from PIL import Image
 
 from atolab.simulation.link_faults import FaultyLink, LinkFaults
+from atolab.video.drawing import advanced
 from atolab.video.settings import PictureLimits
 from atolab.video.watchdog import Watchdog
 from rail_model.messages.video import ChangeCamera, StartVideo, StopVideo
@@ -91,6 +92,13 @@ def test_a_picture_from_the_future_is_not_trusted_nor_at_once_the_next():
 
 def test_a_camera_without_fresh_views_lets_the_picture_freeze():
     assert Stream(views_until_ms=600).run(2000).states[-1] == (1340, "frozen", "no new picture")
+
+
+def test_pictures_that_were_never_taken_are_told_from_lost_ones():
+    stream = Stream(views_until_ms=100)
+    stream.order(900, CAMERA, advanced(VIEW, 900))
+    [turn] = stream.run(1000).screen.meter.turns
+    assert (turn.share_taken, stream.summary.frame_loss) == (0.5, 0)
 
 
 def test_another_key_shows_nothing():
