@@ -14,7 +14,7 @@ network:
   markers:
     - {id: A, position: 245 m, direction: up}
     - {id: B, position: 600 m, direction: up}
-    - {id: C, position: 1410 m, direction: up}
+    - {id: C, position: 1413 m, direction: up}
 train_types:
   unit:
     length: 60 m
@@ -37,7 +37,7 @@ trains:
     remote:
       control_link: {delay: 80 ms, jitter: 40 ms, loss: 2 %}
       picture_link: {delay: 80 ms, jitter: 40 ms, loss: 2 %}
-limits: {etcs_interventions: 1, stop_error: 5 m, lateness: 5 min}
+limits: {stop_error: 5 m, lateness: 5 min}
 events:
   - {when: {train: 12, passes: 280 m}, do: {action: fail-etcs, train: 12}}
   - {when: {time: 08:00:45}, do: {action: permit-remote-driving, train: 12, speed: 40 km/h}}

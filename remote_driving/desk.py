@@ -8,7 +8,6 @@ from protocol import Value
 from protocol.remote import CYCLE_MS, Alert, Control, Hindrance, PacketNumber, PictureState
 from protocol.remote import variables as v
 from rail_model.actor import Actor, Address, Packet, RemoteAddresses
-from rail_model.messages.gateway import CabView
 from rail_model.messages.video import KEY_BYTES, CameraSettings, PictureStatus, StartVideo, StopVideo
 from remote_driving.actions import (
     AnyDeskAction,
@@ -22,7 +21,7 @@ from remote_driving.actions import (
     SoundHorn,
     SwitchCamera,
 )
-from remote_driving.display import DeskDisplay, Picture, Scene, words
+from remote_driving.display import DeskDisplay, Picture, Shown, words
 from remote_driving.link import LinkEnd, elapsed_ms, stamp
 from remote_driving.settings import Supervision
 
@@ -60,7 +59,7 @@ class ControlDesk(Actor):
         self._permission: Permit | None = None
         self._permission_number = self._claim = self._stream = self._camera = 0
         self._key = b""
-        self._picture: PictureStatus | None = None
+        self._shown = Shown()
         self._lever, self._emergency, self._horn_until_ms = FULL_BRAKE, False, 0
         self._input_ms = 0
         self._by_hand = False
@@ -70,12 +69,13 @@ class ControlDesk(Actor):
         if isinstance(payload, Packet):
             if self._hear(now_ms, sender, payload):
                 self.wake(now_ms)
-        elif isinstance(payload, PictureStatus):
-            self._picture = payload if self._camera else None
+        elif isinstance(payload, Shown | PictureStatus) and self._camera:
+            self._shown = payload if isinstance(payload, Shown) else Shown.of(payload)
         elif isinstance(payload, AnyDeskAction):
             is_scripted = sender == self._addresses.operator
             if not (is_scripted and self._by_hand):
-                self._by_hand |= not is_scripted and isinstance(payload, AnyDrivingInput)
+                if not (is_scripted or self._by_hand) and isinstance(payload, AnyDrivingInput):
+                    self._by_hand, self._lever = True, FULL_BRAKE  # nobody inherits another's traction
                 self._act(now_ms, payload)
                 self._command(now_ms)
 
@@ -129,7 +129,7 @@ class ControlDesk(Actor):
                 self.send(self._addresses.screen, StartVideo(self._key))
             self._camera = self._settings.index(action.setting) + 1 if action.setting else self._camera or 1
         elif self._camera:
-            self._camera, self._picture = 0, None
+            self._camera, self._shown = 0, Shown()
             self.send(self._addresses.screen, StopVideo())
 
     def _new_number(self) -> int:
@@ -140,12 +140,8 @@ class ControlDesk(Actor):
     def _has_control(self) -> bool:
         return self._status.get("M_CONTROL") == Control.CENTRE and self._status["N_GRANTED"] == self._claim
 
-    @property
-    def _picture_state(self) -> PictureState:
-        return PictureState[self._picture.state.name] if self._picture else PictureState.NONE
-
     def _warnings(self, now_ms: int) -> tuple[str, ...]:
-        limits, picture = self._limits, self._picture_state
+        limits, picture = self._limits, self._shown.state
         warnings = {
             "link-lost": self._link.is_silent(now_ms, 1000 * limits.silence),
             f"picture-{words(picture)}": picture in (PictureState.DEGRADED, PictureState.FROZEN),
@@ -159,7 +155,7 @@ class ControlDesk(Actor):
             return
         if self._warnings(now_ms):
             self._lever = FULL_BRAKE
-        permission, picture = self._permission, self._picture
+        permission = self._permission
         needs_key = self._camera and self._status["N_STREAM"] != self._stream
         self._link.send(
             now_ms,
@@ -172,8 +168,8 @@ class ControlDesk(Actor):
             M_LEVER=v.M_LEVER.from_si(self._lever),
             Q_EMERGENCY=int(self._emergency),
             Q_HORN=int(now_ms < self._horn_until_ms),
-            Q_PICTURE=self._picture_state,
-            T_PICTURE=stamp(picture.captured_ms or 0) if picture else 0,
+            Q_PICTURE=self._shown.state,
+            T_PICTURE=stamp(self._shown.captured_ms),
             M_CAMERA=self._camera,
             N_STREAM=self._stream,
             X_KEY=self._key.decode("latin-1") if needs_key else "",
@@ -208,11 +204,9 @@ class ControlDesk(Actor):
             self.report("desk", **told)
 
     def _good_picture(self) -> Picture | None:
-        picture = self._picture
-        if picture is None or picture.captured_ms is None or self._picture_state is not PictureState.GOOD:
+        state, captured_ms, scene = self._shown
+        if state is not PictureState.GOOD or scene is None:
             return None
-        scene = Scene.of(picture.view) if isinstance(picture.view, CabView) else picture.view
         # The last reading before the picture, so that things are never taken for further on than they are.
-        before = (reading for at, reading in reversed(self._readings) if elapsed_ms(at, picture.captured_ms) >= 0)
-        odometer = next(before, None)
-        return Picture(scene, odometer) if isinstance(scene, Scene) and odometer is not None else None
+        before = (reading for at, reading in reversed(self._readings) if elapsed_ms(at, captured_ms) >= 0)
+        return next((Picture(scene, odometer) for odometer in before), None)

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import NamedTuple, Self
 
-from protocol.remote import Control, Hindrance, Signal
+from protocol.remote import Control, Hindrance, PictureState, Signal
 from rail_model.messages.gateway import CabView
+from rail_model.messages.video import PictureStatus
 from remote_driving.actions import Permit
 
 
@@ -51,6 +52,18 @@ class Scene:
             tuple(Board(board.distance, board.id) for board in view.boards),
             tuple(Crossing(lx.distance, lx.length, Signal[lx.signal.name]) for lx in view.crossings),
         )
+
+
+class Shown(NamedTuple):
+    """What is on the screen, with the time on the train's clock at which it was taken."""
+
+    state: PictureState = PictureState.NONE
+    captured_ms: int = 0
+    scene: Scene | None = None
+
+    @classmethod
+    def of(cls, status: PictureStatus) -> "Shown":
+        return cls(PictureState[status.state.name], status.captured_ms or 0, status.view and Scene.of(status.view))
 
 
 class Picture(NamedTuple):

@@ -19,6 +19,7 @@ HORN_DISTANCE, CROSSING_HORN_DISTANCE = 150.0, 30.0
 AT_THE_MARK = 2.0
 BELOW_THE_LIMIT = 1 * KMH
 ACCELERATION = 0.7
+STRONGEST_PULL = 0.4
 EMERGENCY = 1.5
 """Times the usual deceleration."""
 
@@ -47,19 +48,24 @@ class OnSight:
         self._style = style
         self._ceiling = min(speed, train.max_speed) - BELOW_THE_LIMIT
         self._past = past
+        self._braking = min(style.deceleration, train.max_deceleration)
+        self._feel = _Feel()
         self._brake_lag = train.friction_brake.delay + train.friction_brake.lag
+        self._board: str | None = None
+        self._board_at = math.inf
         self._looked_until = -math.inf
         """On the odometer: the end of the last open crossing at which the train has stopped."""
 
-    def respond(self, picture: Picture, display: DeskDisplay) -> Response:
+    def respond(self, now_ms: int, picture: Picture, display: DeskDisplay) -> Response:
         scene, speed, style = picture.scene, max(display.speed, 0.0), self._style
         run = display.odometer - picture.odometer
         sight, lag = min(scene.visibility, style.sight), self._brake_lag + display.round_trip
         things = [thing._replace(distance=thing.distance - run) for thing in scene.things if thing.distance <= sight]
         crossings = [lx._replace(distance=lx.distance - run) for lx in scene.crossings if lx.distance <= sight]
-        boards = [b.distance - run for b in scene.boards if 0 <= b.distance <= sight and b.name != self._past]
+        self._look_for_the_board(picture, sight)
+        to_mark = self._board_at - display.odometer - style.stop_short
         targets = [
-            *(Target(board - style.stop_short) for board in boards),
+            Target(to_mark),
             *self._for_things(things),
             *self._for_crossings(crossings, display),
         ]
@@ -68,13 +74,22 @@ class OnSight:
         acceleration = min(
             [ACCELERATION, _gain(lag) * (ceiling - speed), *(self._towards(target, speed, lag) for target in targets)]
         )
-        room = min((target.distance + style.stop_short for target in targets if not target.speed), default=math.inf)
+        room = min(target.distance for target in targets if not target.speed) + style.stop_short
+        lever = self._lever(acceleration + self._feel.pull, speed) if ceiling else -1.0
+        can_follow = abs(lever) < 1 and (speed > 0 or acceleration > 0)
+        self._feel.learn(now_ms, speed, acceleration if can_follow else None, lag)
         return Response(
-            lever=self._lever(acceleration, speed) if ceiling else -1.0,
-            emergency=speed > 0 and speed**2 > 2 * EMERGENCY * style.deceleration * (room - speed * lag),
+            lever=lever,
+            emergency=speed > 0 and speed**2 > 2 * EMERGENCY * self._braking * (room - speed * lag),
             horn=speed > 0 and _calls_for_the_horn(things, crossings),
-            has_arrived=not speed and any(board - style.stop_short < 2 * AT_THE_MARK for board in boards),
+            has_arrived=not speed and to_mark < 2 * AT_THE_MARK,
         )
+
+    def _look_for_the_board(self, picture: Picture, sight: float) -> None:
+        """The first one seen stays the goal, even if fog hides it or the train slides past it."""
+        for board in picture.scene.boards:
+            if 0 <= board.distance <= sight and board.name != self._past and self._board in (None, board.name):
+                self._board, self._board_at = board.name, picture.odometer + board.distance
 
     def _for_things(self, things: list[Thing]) -> Iterator[Target]:
         for thing in things:
@@ -97,13 +112,12 @@ class OnSight:
 
     def _curve(self, target: Target, lag: float) -> float:
         """The speed from which the usual braking, begun `lag` from now, just meets the target."""
-        braking = self._style.deceleration
-        lost = braking * lag
-        return max(math.sqrt(lost**2 + target.speed**2 + 2 * braking * max(target.distance, 0)) - lost, target.speed)
+        lost, squared = self._braking * lag, target.speed**2 + 2 * self._braking * max(target.distance, 0)
+        return max(math.sqrt(lost**2 + squared) - lost, target.speed)
 
     def _towards(self, target: Target, speed: float, lag: float) -> float:
         """The acceleration that follows the target's curve."""
-        braking, curve = self._style.deceleration, self._curve(target, lag)
+        braking, curve = self._braking, self._curve(target, lag)
         if not target.speed and target.distance < AT_THE_MARK:
             return -braking - speed
         slope = braking * speed / (speed + braking * lag) if speed and curve > target.speed else 0.0
@@ -114,6 +128,22 @@ class OnSight:
         force = acceleration * train.inertia + train.resistance.force(speed)
         brakes = train.friction_brake.max_force + train.dynamic_brake_force(speed)
         return min(force / train.traction.force(speed), 1.0) if force > 0 else max(force / brakes, -1.0)
+
+
+class _Feel:
+    """Learns the `pull` of the gradient from how the speed falls short of what was asked for."""
+
+    def __init__(self) -> None:
+        self.pull = 0.0
+        self._last: tuple[int, float, float] | None = None
+
+    def learn(self, now_ms: int, speed: float, asked: float | None, lag: float) -> None:
+        """`asked` is None while the train cannot do as it is asked."""
+        if self._last is not None:
+            then_ms, speed_then, asked_then = self._last
+            shortfall = speed_then + asked_then * min(now_ms - then_ms, 500) / 1000 - speed
+            self.pull = max(-STRONGEST_PULL, min(self.pull + shortfall * _gain(lag) / 5, STRONGEST_PULL))
+        self._last = None if asked is None else (now_ms, speed, asked)
 
 
 def _gain(lag: float) -> float:

@@ -12,6 +12,7 @@ from remote_driving.settings import OperatorStyle
 LEVER_STEPS = 50
 REPEAT_MS = 1000
 """An input that still holds is given again so often, which answers the desk's vigilance."""
+_BLIND = Response(lever=-1.0, emergency=False, horn=False, has_arrived=False)
 
 
 class ScriptedOperator(Actor):
@@ -39,8 +40,8 @@ class ScriptedOperator(Actor):
         if payload.permission is not self._permission:
             self._begin(payload.permission)
         picture = self._noticed(now_ms, payload.picture)
-        if self._movement and picture and payload.has_control and not payload.warnings:
-            self._act(now_ms, self._movement.respond(picture, payload))
+        if self._movement and payload.has_control:
+            self._act(now_ms, self._movement.respond(now_ms, picture, payload) if picture else _BLIND)
 
     def wake(self, now_ms: int) -> None:
         """It acts on each display."""

@@ -1,12 +1,12 @@
 """A camera and a screen without pixels: what is in view crosses the link as a list. They need no extra."""
 
 from protocol import Value
-from protocol.remote import PacketNumber, Signal
+from protocol.remote import PacketNumber, PictureState, Signal
 from protocol.remote import variables as v
 from rail_model.actor import Actor, Address, Packet, RemoteAddresses
 from rail_model.messages.gateway import CabView
-from rail_model.messages.video import PictureState, PictureStatus, StartVideo, StopVideo
-from remote_driving.display import Board, Crossing, Scene, Thing
+from rail_model.messages.video import StartVideo, StopVideo
+from remote_driving.display import Board, Crossing, Scene, Shown, Thing
 from remote_driving.link import LinkEnd
 
 FROZEN_MS = 500
@@ -37,7 +37,7 @@ class SketchScreen(Actor):
         self._centre = addresses.centre
         self._link = LinkEnd(self, addresses.camera, engine, FROZEN_MS)
         self._is_on = False
-        self._captured_ms: int | None = None
+        self._captured_ms = 0
 
     def receive(self, now_ms: int, sender: Address, payload: object) -> None:
         if isinstance(payload, StartVideo | StopVideo):
@@ -46,12 +46,11 @@ class SketchScreen(Actor):
             sketch = self._link.read(sender, payload, PacketNumber.SKETCH)
             if sketch is not None and self._link.admit(now_ms, sketch):
                 self._captured_ms, self.deadline_ms = sketch["T_TIMESTAMP"], now_ms + FROZEN_MS
-                self.send(self._centre, PictureStatus(PictureState.GOOD, "", self._captured_ms, _from_wire(sketch)))
+                self.send(self._centre, Shown(PictureState.GOOD, self._captured_ms, _from_wire(sketch)))
 
     def wake(self, now_ms: int) -> None:
         self.deadline_ms = None
-        cause = f"no new sketch for {FROZEN_MS} ms"
-        self.send(self._centre, PictureStatus(PictureState.FROZEN, cause, self._captured_ms))
+        self.send(self._centre, Shown(PictureState.FROZEN, self._captured_ms))
 
 
 def _to_wire(scene: Scene) -> Value:

@@ -7,9 +7,9 @@ from atolab.fuzzing.cases import OutOfTime
 from atolab.fuzzing.snapshots import Snapshot
 from atolab.scenario.model import Scenario
 from atolab.simulation import Bench
-from rail_model.actor import RBC, Actor, Address, TrainAddresses, ato_ts_address
+from rail_model.actor import RBC, Actor, Address, RemoteAddresses, TrainAddresses, ato_ts_address
 
-ROLES = ("ato-ob", "ato-ts", "etcs-ob", "rbc")
+ROLES = ("ato-ob", "ato-ts", "etcs-ob", "rbc", "gateway", "centre")
 MOST_WAKES_AT_ONE_TIME = 1000
 
 
@@ -51,10 +51,12 @@ class History:
 
 
 def record(scenario: Scenario) -> list[History]:
-    """Run the scenario, and keep the history of every agent that speaks a standard interface."""
+    """Run the scenario, and keep the history of every agent that takes packets."""
     bench = Bench(scenario)
     network, trains = bench.scenario.network, [TrainAddresses.of(number) for number in bench.scenario.setups]
     addresses = [address for train in trains for address in (train.ato, train.etcs)]
+    for remote in (RemoteAddresses.of(setup.number) for setup in bench.scenario.trains if setup.remote):
+        addresses += (remote.gateway, remote.centre)
     histories = []
     for address in [*addresses, *(ato_ts_address(network.nid_c, area.id) for area in network.ato_areas), RBC]:
         steps: list[Step] = []

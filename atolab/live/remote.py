@@ -9,7 +9,7 @@ from atolab.live.links.connection import Connection, Receiver
 from atolab.live.links.peers import Peer
 from atolab.live.links.sockets import Sockets
 from atolab.live.pump import Pump
-from protocol import PacketError, codec
+from protocol import PacketError, codec, perception
 from protocol.ss126 import PacketNumber
 from rail_model.actor import Actor, Address, Interface, Packet
 
@@ -24,6 +24,9 @@ class Translation:
         self._log = sockets.log
 
     def inward(self, data: bytes, deliver: Callable[[Packet], None]) -> None:
+        if self._is_object_list(data):
+            deliver(Packet(Interface.PERCEPTION, data))
+            return
         try:
             data = data if self._theirs is self._ours else self._ours.encode(self._theirs.decode(data))
         except PacketError as error:
@@ -33,11 +36,16 @@ class Translation:
 
     def outward(self, data: bytes, send: Callable[[bytes], None]) -> None:
         try:
-            data = data if self._theirs is self._ours else self._theirs.encode(self._ours.decode(data))
+            if self._theirs is not self._ours and not self._is_object_list(data):
+                data = self._theirs.encode(self._ours.decode(data))
         except PacketError as error:
             self._log(f"link/{self.interface}", "not_sent", reason=f"it does not fit the peer's layout: {error}")
         else:
             send(data)
+
+    def _is_object_list(self, data: bytes) -> bool:
+        """Object lists share the vehicle's link, under a packet number that no known packet of SUBSET-139 has."""
+        return self.interface is Interface.SS139 and data.startswith(bytes([perception.PacketNumber.OBJECT_LIST]))
 
 
 class _Arrival(NamedTuple):

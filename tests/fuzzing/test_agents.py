@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from atolab.conformance import find_cases
 from atolab.fuzzing.agents import JOURNEY, Agents
 from atolab.fuzzing.campaign import Bounds, Campaign
 from atolab.fuzzing.history import History, play, record
@@ -218,3 +219,12 @@ def test_a_finding_is_saved_with_its_scenario_and_replayed(atolab, tmp_path, his
     assert scenarios[1].model_dump() == scenarios[0].model_dump()
     chosen[:] = [history]
     assert atolab("fuzz", "replay", file).status == 0
+
+
+def test_a_round_over_both_ends_of_remote_driving_finds_nothing(monkeypatch):
+    scenario = find_cases("UC_01_1_9_4")[0].scenario
+    monkeypatch.setattr(Bench, "run", partialmethod(Bench.run, until_ms=scenario.timetable.utc_ms(8 * 3600 + 12)))
+    histories = [history for history in record(scenario) if history.address in ("gateway/12", "centre/12")]
+    campaign = Campaign(Agents(histories, "b1", LIMIT_S))
+    assert campaign.run(1, Bounds(2000, 600)) == []
+    assert min(campaign.inputs["gateway remote"], campaign.inputs["centre remote"]) > 200

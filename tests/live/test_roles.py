@@ -5,12 +5,15 @@ import time
 
 import pytest
 
+from atolab.conformance.files import HERE
 from atolab.live.bench import LiveBench
 from atolab.live.links.sockets import Sockets
 from atolab.live.log import Log
 from atolab.live.roles import BareOnboard, Etcs, Tms, Trackside, Trains
 from atolab.live.timing import Run, power_up_ms
+from atolab.scenario import load_scenario
 from atolab.scenario.events import ScenarioEvent
+from atolab.scenario.files import as_stored
 from atolab.trace import PacketRecord, read_trace
 from rail_model.orders import Hold, Release, StopInEmergency
 from tests.live.counterpart import ends, packets
@@ -170,3 +173,19 @@ def test_the_log_keeps_text_as_text_and_bounds_each_kind_of_event(capsys):
     log("link", "connected")
     lines = capsys.readouterr().err.splitlines()
     assert (len(lines) < 2500, lines[-1].split()[-1], log.counts["bad_packet"]) == (True, "connected", 5000)
+
+
+@in_a_loop
+async def test_object_lists_reach_a_bare_onboard_over_the_vehicles_link(lab):
+    scenario = as_stored(load_scenario(HERE / "bases" / "driverless.yaml"))
+    role = Etcs(etcs=lab.peer("udp", 0, "ss130"), vehicle=lab.peer("tcp", 0, "ss139"))
+    etcs = await lab.agent(role, scenario, pace=4)
+    links = {"etcs": lab.peer("udp", etcs.ports[0], "ss130"), "vehicle": lab.peer("tcp", etcs.ports[1], "ss139")}
+    trackside = await lab.trackside(scenario=scenario)
+    role = BareOnboard({None: lab.peer("tcp", trackside.port)}, **links)
+    onboard = await lab.agent(role, scenario, pace=4, trace=lab.folder / "trace.jsonl.gz")
+    await onboard.log.until("ato_state", state="AV")
+    await onboard.aclose()
+    recorded = {(r.kind, r.sender) for r in read_trace(lab.folder) if isinstance(r, PacketRecord)}
+    assert ("perception", "train/12") in recorded
+    assert not onboard.log.all("bad_packet")

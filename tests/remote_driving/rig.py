@@ -9,7 +9,6 @@ from rail_model.actor import Interface, Packet, RemoteAddresses
 from rail_model.messages import video
 from rail_model.messages.gateway import Controller, EtcsHealth, ReleaseControl, RemoteDemand, TakeControl, VehicleStatus
 from remote_driving import ControlDesk, Gateway
-from remote_driving.display import Scene
 from remote_driving.settings import Supervision
 
 AT = RemoteAddresses.of("12")
@@ -113,7 +112,7 @@ class InCentre(Rig):
             self.deliver(AT.gateway, status)
 
     def show(self, state=video.PictureState.GOOD, age_ms=0, view=None):
-        self.deliver(AT.screen, video.PictureStatus(state, "", self.train_ms - age_ms, view or Scene(500.0)))
+        self.deliver(AT.screen, video.PictureStatus(state, "", self.train_ms - age_ms, view))
 
     def do(self, action, sender="console", **arguments):
         self.deliver(sender, action(train="12", **arguments))

@@ -69,6 +69,8 @@ def test_an_override_alerts_the_operator_and_resets_the_lever():
 
 def test_a_person_displaces_the_script_until_a_permission_after_the_release():
     desk = driving(AT.operator)
+    desk.do(SoundHorn)
+    assert desk.said["M_LEVER"] == -100
     desk.do(SetLever, position=-0.2)
     desk.do(Permit)
     desk.do(SetLever, AT.operator, position=1.0)
