@@ -74,6 +74,8 @@ class History:
         time_ms, _, kind, details = record
         if kind in MOTION_EVENTS:
             self._latest = time_ms, details["position"], details["speed"]
+            if not math.isfinite(details["position"] + details["speed"]):
+                raise ValueError("position and speed must be finite")
             if is_shown and (kind != "motion" or time_ms >= self._motion_due_ms):
                 self._sample(time_ms, details)
         elif kind == "supervision":

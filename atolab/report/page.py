@@ -4,7 +4,6 @@ import base64
 import gzip
 import json
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -20,7 +19,7 @@ from atolab.report.scope import MOTION_CYCLE_MS, Selection
 from atolab.report.speed import speed_figure
 from atolab.report.states import states_figure
 from atolab.report.stops import stops_by_train
-from atolab.report.time_distance import time_distance
+from atolab.report.time_distance import stride_for, time_distance
 from atolab.trace import Trace
 from rail_model.units import KMH
 
@@ -53,8 +52,7 @@ class Report:
         self.recordings = [Recording(trace, selection, (mark.time_ms for mark in marks if mark.has_failed))]
         self._shift_ms = timetable_shift_ms(trace, other) if other else 0
         if other:
-            period = {"from_ms": selection.from_ms - self._shift_ms, "until_ms": selection.until_ms - self._shift_ms}
-            self.recordings.append(Recording(other, replace(selection, **period)))  # type: ignore[arg-type]
+            self.recordings.append(Recording(other, selection.earlier(self._shift_ms)))
         self._check(selection)
         self._case = case
         self._charts = [Chart(self.recordings[0], marks), *map(Chart, self.recordings[1:])]
@@ -98,6 +96,8 @@ class Report:
                 yield f"The curves{of_run} have a point every {scope.step_ms / 1000:g} s instead of every 0.5 s."
             if (full_at_ms := recording.ground.full_at_ms) is not None:
                 yield f"The states of the sections{of_run} end at {recording.clock(full_at_ms)}."
+        if (stride := stride_for(self._trains)) > 1:
+            yield f"The time-distance diagram has one point in {stride}, and every stop."
 
     def _check(self, selection: Selection) -> None:
         first = self.recordings[0]
@@ -116,12 +116,7 @@ class Report:
         return {
             "number": number,
             "type": first.scenario.train(number).name if number in first.scenario.setups else "",
-            "outcomes": [
-                next(
-                    (train for train in run.outcome.trains if train.number == number and number in run.simulated), None
-                )
-                for run in self.recordings
-            ],
+            "outcomes": [recording.outcome_of(number) for recording in self.recordings],
             "has_failed": is_judged and any(why.startswith(f"train {number} ") for why in first.outcome.failures),
             "is_judged": is_judged,
             "stops": [(name, *(rows.get(name) for rows in stops)) for name in {**stops[0], **stops[-1]}],

@@ -7,12 +7,15 @@ from functools import cache
 
 from atolab.errors import InputError
 from atolab.judge import Judge, local_clock
+from atolab.outcome import TrainOutcome
 from atolab.report.ground import Ground
 from atolab.report.history import MOTION_EVENTS, History
 from atolab.report.messages import Messages, Stream
 from atolab.report.reported import RadioReports, read_on_board_states
 from atolab.report.scope import Scope, Selection, train_of
 from atolab.trace import EventRecord, PacketRecord, Trace
+
+_LONGEST_RUN_MS = 366 * 86_400_000
 
 
 class Recording:
@@ -51,6 +54,17 @@ class Recording:
     def clock(self, time_ms: float) -> str:
         return f"{local_clock(self.scenario, (self.trace.start_ms + time_ms) // 1000 * 1000):%H:%M:%S}"
 
+    def outcome_of(self, number: str) -> TrainOutcome | None:
+        """None without the train's true motion."""
+        return next(
+            (train for train in self.outcome.trains if train.number == number and number in self.simulated), None
+        )
+
+    @property
+    def failures(self) -> list[str]:
+        """Without the truth, the judge finds fault with every train, which tells nothing."""
+        return [why for why in self.outcome.failures if self.simulated or not why.startswith(("train ", "the trace "))]
+
     def _read(self) -> None:
         from_ms, until_ms = self.scope.selection.from_ms, self.scope.selection.until_ms
         simulated_addresses: set[str] = set()
@@ -69,6 +83,10 @@ class Recording:
             else:
                 self._add_report(record, is_shown=is_shown)
         self.end_ms = record.time_ms if record else 0
+        if not 0 <= self.end_ms <= _LONGEST_RUN_MS:
+            raise InputError(
+                f"{self.trace.path}: its last record has the time {self.end_ms}; expected ms since the start"
+            )
 
     def _add_event(self, record: EventRecord, *, is_shown: bool, is_past: bool) -> None:
         try:

@@ -1,7 +1,7 @@
 """How much of a run the report takes in. It is settled from the timetable, before the trace is read."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 from atolab.trace import Trace
@@ -24,6 +24,9 @@ class Selection:
     from_ms: float = -math.inf
     """Since the start of the trace."""
     until_ms: float = math.inf
+
+    def earlier(self, by_ms: int) -> Self:
+        return replace(self, from_ms=self.from_ms - by_ms, until_ms=self.until_ms - by_ms)
 
 
 @dataclass(frozen=True)

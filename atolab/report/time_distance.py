@@ -21,7 +21,7 @@ _MOST_NAMED = 24
 
 def time_distance(recording: Recording, trains: Mapping[str, Sequence[Subject]]) -> dict[str, Any]:
     subjects = [(number, one) for number, found in trains.items() for one in found if len(one.history.motion)]
-    stride = math.ceil(sum(len(subject.history.motion) for _, subject in subjects) / MOST_POINTS)
+    stride = stride_for(trains)
     network = recording.scenario.network
     stations = {found.name: (found.platforms[0].start + found.platforms[0].end) / 2000 for found in network.stations}
     extent = _extent(network.extent, [subject for _, subject in subjects])
@@ -39,6 +39,10 @@ def time_distance(recording: Recording, trains: Mapping[str, Sequence[Subject]])
     data = [_train(number, subject, stride, is_named=len(subjects) <= _MOST_NAMED) for number, subject in subjects]
     station_axis = {"x": [], "y": [], "yaxis": "y2", "showlegend": False}  # an axis is drawn only if something uses it
     return {"figure": {"data": [*data, station_axis], "layout": layout}, **_sections(recording)}
+
+
+def stride_for(trains: Mapping[str, Sequence[Subject]]) -> int:
+    return math.ceil(sum(len(subject.history.motion) for found in trains.values() for subject in found) / MOST_POINTS)
 
 
 def _extent(whole: Stretch, subjects: Sequence[Subject]) -> list[float]:

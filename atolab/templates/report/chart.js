@@ -34,6 +34,8 @@ class Chart {
 
   follow(train) {
     byId("chart-train").value = this.trains.includes(train) ? train : "";
+    byId("chart-lacks").hidden = !train || this.trains.includes(train);
+    byId("chart-lacks").textContent = `No message of train ${train} is in this page. Try: atolab report RUN --train ${train}`;
     this.filter();
   }
 
