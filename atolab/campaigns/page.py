@@ -12,7 +12,7 @@ from atolab.campaigns.table import Table
 from atolab.plotting import Figure, label, render_page
 
 PAGE_FILE = "report.html"
-MOST_FAILURES, MOST_WORST, MOST_BOXES, BINS = 50, 3, 40, 30
+MOST_FAILURES, MOST_WORST, MOST_BOXES, BINS = 20, 3, 40, 30
 MEASURES = {
     "stop_error_m": "Worst stopping error (m)",
     "lateness_s": "Worst lateness (s)",
@@ -93,7 +93,7 @@ def _figure(measure: str, rows: Sequence[Row], groupings: Mapping[str, Mapping[s
         axes[f"xaxis{index}"] = {"title": {"text": label(name)}, "type": "category", "automargin": True}
     layout = {
         "height": 300,
-        "margin": {"t": 10, "r": 10},
+        "margin": {"t": 30, "r": 10},
         "showlegend": False,
         "colorway": [_COLOUR],
         "grid": {"rows": 1, "columns": len(data), "pattern": "coupled"},

@@ -17,12 +17,12 @@ from atolab.conformance.histories.script import History
 from atolab.conformance.runner import run_case
 from atolab.documents import Document
 from atolab.errors import InputError
-from atolab.fuzzing.agents import JOURNEY, Agents, profile_in
+from atolab.fuzzing.agents import JOURNEY, Agents
 from atolab.fuzzing.campaign import Bounds, Campaign
 from atolab.fuzzing.cases import Target
 from atolab.fuzzing.decoders import Decoders, layouts
 from atolab.fuzzing.findings import Origin, save
-from atolab.fuzzing.history import ROLES, record, role_of
+from atolab.fuzzing.history import record, role_of
 from atolab.scenario.files import as_document, as_stored, load_scenario, save_scenario
 from atolab.scenario.model import Scenario
 from atolab.simulation import simulate
@@ -31,6 +31,8 @@ from rail_model.units import FROM_FILE
 
 HANG_S = 5.0
 """The processor time after which a fuzzed input counts as a hang."""
+FUZZED_ROLES = ("ato-ob", "ato-ts", "etcs-ob", "rbc")
+"""Those that take part in the bundled journey."""
 _NOT_FOR_CASES = ("supplement", "block-length")
 
 
@@ -97,11 +99,11 @@ def _conform(run: Run, folder: Path | None) -> Result:
 
 def _fuzz(run: Run, folder: Path | None) -> Result:
     part = run.subject.name
-    campaign = Campaign(_agent(part) if part in ROLES else Decoders(layouts([part]), HANG_S))
+    campaign = Campaign(_agent(part) if part in FUZZED_ROLES else Decoders(layouts([part]), HANG_S))
     findings = campaign.run(run.seed, Bounds(run.subject.document["inputs"], float("inf")))
     if folder is not None:
         for finding in findings:
-            save(finding, Origin("agents" if part in ROLES else "decoders", run.seed), folder)
+            save(finding, Origin("agents" if part in FUZZED_ROLES else "decoders", run.seed), folder)
     return Result(
         verdict="fail" if findings else "pass",
         measures={"inputs": campaign.inputs.total(), "findings": len(findings)},
@@ -127,4 +129,4 @@ def _stored_case(text: str) -> Case:
 def _agent(role: str) -> Target[Any]:
     """Made anew for each run, so that none depends on those before it."""
     scenario = load_scenario(JOURNEY)
-    return Agents([one for one in record(scenario) if role_of(one.address) == role], profile_in(scenario), HANG_S)
+    return Agents([one for one in record(scenario) if role_of(one.address) == role], scenario.wire_profile, HANG_S)

@@ -32,7 +32,6 @@ from atolab.conformance.suite import usable_cores
 from atolab.documents import suggestion
 from atolab.errors import InputError
 from atolab.folders import new_folder
-from atolab.fuzzing.history import ROLES
 from atolab.report import write_report
 from atolab.scenario.arguments import add_source_options, chosen_scenario
 from atolab.terminal import format_table, note, print_json, printable
@@ -104,7 +103,7 @@ def _of_cases(args: argparse.Namespace) -> int:
 
 
 def _of_fuzzing(args: argparse.Namespace) -> int:
-    known = [*KINDS, *ROLES]
+    known = [*KINDS, *subjects.FUZZED_ROLES]
     for part in args.parts:
         if part not in known:
             raise InputError(f"unknown part {part!r}{suggestion(part, known) or '; there are ' + ', '.join(known)}")
