@@ -29,6 +29,8 @@ class DrivingStyle(StrEnum):
     """Keep the timetable at a steady speed, without coasting."""
     RECKLESS = "reckless"
     """Full traction from the first departure on, whatever the display says."""
+    PERSON = "person"
+    """Enter the data and start the mission. All else is left to actions, as a person at the console gives them."""
 
 
 class CabAction(Model):
@@ -46,11 +48,18 @@ class Drive(CabAction):
 
 
 class MoveLever(CabAction):
-    """The driver holds the lever here for a while: traction is positive, braking negative."""
+    """The driver holds the lever here for a while, or until the next `move-lever` or `drive`. Traction is positive."""
 
     action: Literal["move-lever"] = "move-lever"
     position: Annotated[Share, within(SHARE, -1, 1)]
-    duration: Duration
+    duration: Duration | None = None
+
+
+class WorkDoors(CabAction):
+    """They open only at standstill."""
+
+    action: Literal["work-doors"] = "work-doors"
+    doors: Literal["open-left", "open-right", "open-both", "close"]
 
 
 class PullEmergencyBrake(CabAction):
@@ -254,7 +263,6 @@ AnyInstruction = Drive | MoveLever | PullEmergencyBrake | EnterNumber | NoticeRe
 AnyDefect = JamBrake | SetOdometryError | SetIntegrity | FailEtcs
 AnyAutomationAction = OverrideControl | HandBackControl | FailSensor | ReportMalfunction | SetCrew | PressContinue
 AnyFormationAction = BreakTrain | SplitTrain | JoinTrain | EnterTrainLength
-AnyCabAction = (
-    AnyInstruction | AnyDefect | AnyAutomationAction | AnyFormationAction | Press | PressStopButton | SwitchAto
-)
+AnyControl = Press | PressStopButton | SwitchAto | WorkDoors
+AnyCabAction = AnyInstruction | AnyDefect | AnyAutomationAction | AnyFormationAction | AnyControl
 AnyGroundAction = SetCrossing | SetFriction | SetDetection | PlaceObject | RemoveObject | SetVisibility

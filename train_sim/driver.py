@@ -1,5 +1,6 @@
 """The simulated driver, who has the display, the desk, a timetable and the view from the cab."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from enum import Enum, auto
@@ -93,7 +94,7 @@ class Driver:
         self._arrived_ms: int | None = None
         self._doors_done = False
         self._could_go_ms: int | None = None
-        self._held_lever = (0.0, 0)
+        self._held_lever: tuple[float, float] = (0.0, 0)
         self._eased_ms = -EASING_REPEAT_MS
         self._data = EnterData(f"D{duty.running_number}", duty.running_number)
         self._distracted_until_ms = 0
@@ -109,8 +110,12 @@ class Driver:
         match action:
             case Drive():
                 self.style = action.style
+                if self._held_lever[1] == math.inf:
+                    self._held_lever = (0.0, 0)
+            case MoveLever(duration=float(duration)):
+                self._held_lever = (action.position, now_ms + round(duration * 1000))
             case MoveLever():
-                self._held_lever = (action.position, now_ms + round(action.duration * 1000))
+                self._held_lever = (action.position, math.inf)
             case PullEmergencyBrake():
                 self._tcms.desk.emergency_brake = True
             case EnterNumber():
@@ -126,13 +131,15 @@ class Driver:
 
     def act(self, now_ms: int) -> None:
         desk, standing = self._tcms.desk, not self._tcms.dynamics.speed
-        cautions, drives = self._cautions, self.task in _DRIVING
+        stands_aside = self.style is DrivingStyle.PERSON
+        cautions, drives = self._cautions, self.task in _DRIVING and not stands_aside
         if self.display.crossing or cautions.restrictions or cautions.by_hand:
             cautions.observe(now_ms, self.display, standing)
         if self._powerless:
             self._work_main_switch()
         if standing:
             desk.emergency_brake = False
+        if standing and not stands_aside:
             self._consider_jogging()
         if not drives:
             self._jog = None
@@ -141,10 +148,13 @@ class Driver:
             self._look_out(now_ms, drives)
         if self._jog is None:
             self._follow_timetable(now_ms, standing)
-            if standing:
+            if standing and not stands_aside:
                 self._work_doors(now_ms)
         position, until_ms = self._held_lever
-        desk.lever = 0.0 if not drives else position if now_ms < until_ms else self._lever(now_ms, standing)
+        if self.task in _DRIVING and now_ms < until_ms:
+            desk.lever = position
+        else:
+            desk.lever = self._lever(now_ms, standing) if drives else 0.0
         if now_ms >= self._distracted_until_ms:
             self._answer_display(now_ms, self._wanted_input(lever_held=now_ms < until_ms))
 
@@ -301,7 +311,7 @@ class Driver:
             return self._data
         if display.prompt is Prompt.START and display.mode == "SB":
             return Button.START
-        if self.task is Task.ATTEND:
+        if self.task is Task.ATTEND or self.style is DrivingStyle.PERSON:
             return None
         if display.prompt is Prompt.ACKNOWLEDGE and self.is_present:
             return Button.ACKNOWLEDGE

@@ -51,6 +51,7 @@ class Formation:
         self._split: SplitTrain | None = None
         self._entry_ms: int | None = None
         self._parts_lost = 0
+        self._last_lost: LoosePart | None = None
 
     def receive(self, now_ms: int, message: FormationInput) -> None:
         body = self._body
@@ -112,13 +113,18 @@ class Formation:
         self._parts_lost += 1
         name = service or f"{own.name}/rear{self._parts_lost if self._parts_lost > 1 else ''}"
         part = Footprint(name, own.ground, own.path, own.front - keeps - COUPLER_GAP, own.length - keeps)
+        if not service:
+            part.resize(part.length - COUPLER_GAP)  # so that it does not touch a part that was lost before it
         part.axles = max(round(own.axles * part.length / own.length), 2)
         part.is_loose = True
         dynamics = body.dynamics.copy_for(resized(whole, part.length))
         if service:
             body.vehicle.send(TrainAddresses.of(service).vehicle, Uncoupled(part))
         else:
-            body.vehicle.send(WAYSIDE, LoosePart(now_ms, part, dynamics, ahead=own))
+            if self._last_lost:
+                self._last_lost.ahead = part
+            self._last_lost = LoosePart(now_ms, part, dynamics, ahead=own)
+            body.vehicle.send(WAYSIDE, self._last_lost)
         body.refit(resized(whole, keeps))
         body.report(kind, other=name, length=keeps)
         self.is_whole = False

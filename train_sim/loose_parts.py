@@ -17,14 +17,14 @@ class LoosePart:
         self.footprint = footprint
         self.next_step_ms: int | None = now_ms
         """None once it stands."""
+        self.ahead = ahead
         self.accident: str | None = None
         self._dynamics = dynamics
-        self._ahead = ahead
         self._surroundings = Surroundings(footprint.path, footprint.length)
         self._demand = Demand(emergency_brake=True, holding_brake=True)
 
     def step(self, now_ms: int) -> None:
-        footprint, dynamics, ahead = self.footprint, self._dynamics, self._ahead
+        footprint, dynamics, ahead = self.footprint, self._dynamics, self.ahead
         if dynamics.speed:
             self._surroundings.move_to(footprint.front)
             dynamics.sense(self._surroundings)

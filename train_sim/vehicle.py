@@ -6,6 +6,7 @@ from protocol import PacketError, Value, codec
 from protocol.ss139 import PacketNumber
 from rail_model.actor import WAYSIDE, Actor, Address, Interface, Packet, TrainAddresses
 from rail_model.automation import STANDARD_GRADE
+from rail_model.infrastructure import Side
 from rail_model.itinerary import Itinerary
 from rail_model.messages.driver import Display, EnterLength
 from rail_model.messages.gateway import EtcsHealth
@@ -31,6 +32,7 @@ from train_sim.actions import (
     SetIntegrity,
     SetOdometryError,
     SwitchAto,
+    WorkDoors,
 )
 from train_sim.automation import Automation, AutomationInput, Manning
 from train_sim.body import Body
@@ -106,6 +108,11 @@ class Vehicle(Actor):
         self._door_state = self._doors.state
         self._switch_off_ms: int | None = None
 
+    @property
+    def display(self) -> Display:
+        """What the ETCS on-board shows in the cab."""
+        return self._driver.display
+
     def stored_position(self) -> StoredPosition | None:
         """What the ETCS on-board would remember had the train run here, or None if it passed no whole group."""
         footprint, antenna = self.footprint, self.footprint.front - self._antenna
@@ -153,6 +160,12 @@ class Vehicle(Actor):
                 self._ato_on = payload.on
                 if self._tcms.desk.active:
                     self.send(self._addresses.ato, Power(payload.on))
+            case WorkDoors(doors="close"):
+                self._doors.close(now_ms)
+            case WorkDoors() if self._dynamics.speed:
+                self.report("action_refused", reason="the doors stay shut while the train moves")
+            case WorkDoors():
+                self._doors.open(now_ms, Side(payload.doors.removeprefix("open-")))
             case JamBrake():
                 self._tcms.brake_jammed = True
             case FailEtcs():

@@ -109,7 +109,13 @@ class Wayside(Actor):
             if part.next_step_ms is None:
                 self._rolling.remove(part)
                 place = {"track": footprint.track, "position": round(footprint.chainage, 3)}
-                self.report("loose_part", name=footprint.name, **place, length=footprint.length, accident=part.accident)
+                self.report(
+                    "loose_part",
+                    name=footprint.name,
+                    **place,
+                    length=round(footprint.length, 1),
+                    accident=part.accident,
+                )
 
     def _report_everything(self, now_ms: int) -> None:
         self._detect(now_ms, self._ground.plan.sections)

@@ -14,7 +14,7 @@ from atolab.simulation.director import DIRECTOR, Director
 from atolab.simulation.radio import RADIO, SYSTEMS, Disturbed, RadioNetwork
 from atolab.simulation.remote import wire_remote
 from atolab.simulation.runtime import Runtime
-from atolab.trace import EventRecord, TraceWriter
+from atolab.trace import EventRecord, PacketRecord, TraceWriter
 from etcs_stub.onboard import EtcsOnboard
 from etcs_stub.trackside import Trackside, program_balises
 from rail_model.actor import Actor, Address, Event, Interface, Packet, TrainAddresses
@@ -44,6 +44,8 @@ class Bench:
         self.scenario = scenario = scenario.equipped()
         self.observers: list[Callable[[EventRecord], None]] = []
         """Each is called with every event, the true motion included."""
+        self.packet_observers: list[Callable[[PacketRecord], None]] = []
+        """Each is called with every packet that a trace would hold."""
         self.links: dict[Interface, Link] = {}
         """What carries the packets of an interface. One without an entry has no delay and loses nothing."""
         network, timetable = scenario.network, scenario.timetable
@@ -66,6 +68,15 @@ class Bench:
         for setup in scenario.setups.values():
             if setup.remote:
                 wire_remote(self, setup)
+
+    @property
+    def start_ms(self) -> int:
+        """From which the times of records count."""
+        return self._start_ms
+
+    @property
+    def runtime(self) -> Runtime:
+        return self._runtime
 
     def actor(self, address: Address) -> Actor:
         return self._runtime.actors[address]
@@ -92,9 +103,13 @@ class Bench:
         arrivals = link(now_ms, sender, receiver, packet) if link else [(0, packet)]
         if sender in self._director.overhears and packet.interface is Interface.SS139:
             self._runtime.post(now_ms, sender, DIRECTOR, packet)
-        if self._trace is not None and packet.interface is not _VIDEO:
+        if (self._trace is not None or self.packet_observers) and packet.interface is not _VIDEO:
+            time_ms, is_lost = now_ms - self._start_ms, not arrivals
             for _, arrived in arrivals or [(0, packet)]:
-                self._trace.packet(now_ms - self._start_ms, sender, receiver, arrived, not arrivals)
+                if self._trace is not None:
+                    self._trace.packet(time_ms, sender, receiver, arrived, is_lost)
+                for observer in self.packet_observers:
+                    observer(PacketRecord(time_ms, sender, receiver, packet.interface.value, arrived.data, is_lost))
         return arrivals
 
     def observe(self, now_ms: int, sender: Address, event: Event) -> None:

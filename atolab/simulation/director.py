@@ -2,8 +2,9 @@
 
 from collections import defaultdict
 from heapq import heappop, heappush
+from itertools import count
 
-from atolab.scenario.events import CutRadio, RestartHtd, Trigger
+from atolab.scenario.events import AnyAction, CutRadio, RestartHtd, Trigger
 from atolab.scenario.model import Scenario
 from atolab.scenario.remote import AnyRemoteAction
 from atolab.simulation.radio import RadioNetwork
@@ -18,7 +19,10 @@ _TELLING_EVENTS = {"motion", "standstill", "etcs_mode"}
 
 
 class Director(Actor):
-    """It receives the events that it `awaits`, and the SUBSET-139 packets of the on-boards that it `overhears`."""
+    """It receives the events that it `awaits`, and the SUBSET-139 packets of the on-boards that it `overhears`.
+
+    An action that is sent to it happens at once, as if it were a further event of the scenario.
+    """
 
     def __init__(self, scenario: Scenario, radio: RadioNetwork) -> None:
         super().__init__(DIRECTOR)
@@ -26,6 +30,7 @@ class Director(Actor):
         self._radio = radio
         self._due: list[tuple[int, int]] = []
         self._waiting: dict[Address, list[int]] = defaultdict(list)
+        self._further_indices = count(len(scenario.events))
         self.overhears: set[Address] = set()
         for index, event in enumerate(scenario.events):
             when = event.when
@@ -41,6 +46,9 @@ class Director(Actor):
         return event.kind in _TELLING_EVENTS and bool(self._waiting.get(sender))
 
     def receive(self, now_ms: int, sender: Address, payload: object) -> None:
+        if not isinstance(payload, Packet | Event) and isinstance(payload, AnyAction):
+            self._perform(now_ms, next(self._further_indices), payload)
+            return
         state = _commanded_state(payload) if isinstance(payload, Packet) else None
         waiting = self._waiting[sender]
         for index in list(waiting):
@@ -54,19 +62,21 @@ class Director(Actor):
     def wake(self, now_ms: int) -> None:
         while self._due and self._due[0][0] <= now_ms:
             index = heappop(self._due)[1]
-            action = self._scenario.events[index].do
-            self.report("action", index=index, **action.model_dump(mode="json", exclude_none=True))
-            if isinstance(action, CutRadio):
-                self._radio.cut(now_ms, action)
-            elif isinstance(action, RestartHtd):
-                self.send(RBC, RestartDetection())
-            elif isinstance(action, AnyRemoteAction):
-                self.send(action.receiver, action)
-            elif isinstance(action, AnyCabAction):
-                self.send(TrainAddresses.of(action.train).vehicle, action)
-            else:
-                self.send(WAYSIDE if isinstance(action, AnyGroundAction) else TMS, action)
+            self._perform(now_ms, index, self._scenario.events[index].do)
         self.deadline_ms = self._due[0][0] if self._due else None
+
+    def _perform(self, now_ms: int, index: int, action: AnyAction) -> None:
+        self.report("action", index=index, **action.model_dump(mode="json", exclude_none=True))
+        if isinstance(action, CutRadio):
+            self._radio.cut(now_ms, action)
+        elif isinstance(action, RestartHtd):
+            self.send(RBC, RestartDetection())
+        elif isinstance(action, AnyRemoteAction):
+            self.send(action.receiver, action)
+        elif isinstance(action, AnyCabAction):
+            self.send(TrainAddresses.of(action.train).vehicle, action)
+        else:
+            self.send(WAYSIDE if isinstance(action, AnyGroundAction) else TMS, action)
 
     def _fire(self, now_ms: int, index: int) -> None:
         heappush(self._due, (now_ms + round(self._scenario.events[index].after * 1000), index))

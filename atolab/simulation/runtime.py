@@ -41,6 +41,11 @@ class Runtime:
         self._deadlines[actor.address] = None
         self._schedule_wake(actor)
 
+    @property
+    def next_ms(self) -> int | None:
+        """When something is next due."""
+        return self._agenda[0][0] if self._agenda else None
+
     def post(self, time_ms: int, sender: Address, receiver: Address, payload: object) -> None:
         heappush(self._agenda, (max(time_ms, self.now_ms), next(self._order), sender, receiver, payload))
 
