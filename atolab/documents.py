@@ -36,16 +36,24 @@ class Document:
     @classmethod
     def read(cls, path: str | Path) -> "Document":
         path = Path(path)
-        text = _read_text(path)
+        text = read_text(path)
         data = _parse(path, text)
         if data is None:
             raise InputError(f"{path}: the file is empty")
-        return cls(path, text, data)
+        document = cls(path, text, data)
+        if isinstance(data, dict) and any(str(data[key]).startswith("atolab-") for key in _near_misses("format", data)):
+            document.refuse_misspelt("format", data)
+        return document
 
     def refuse(self, place: Place, cause: str) -> NoReturn:
         line = self._line(place)
         where = [str(self.path), *([f"line {line}"] if line else []), *([_spell(place)] if place else [])]
         raise InputError(f"{', '.join(where)}: {cause}")
+
+    def refuse_misspelt(self, key: str, mapping: dict[Any, Any], place: Place = ()) -> None:
+        """For a key that no model reads: refuse a near miss of it, if the mapping at `place` lacks the key itself."""
+        for written in _near_misses(key, mapping):
+            self.refuse((*place, written), f"unknown key; did you mean {key!r}?")
 
     def body(self, format_name: str, version: int) -> dict[str, Any]:
         """Check that this is one of our files, of a version up to `version`, and return the rest of it."""
@@ -55,6 +63,7 @@ class Document:
         body = dict(self.data)
         if (found := body.pop("format")) != format_name:
             self.refuse(("format",), f"expected {format_name}, found {found!r}")
+        self.refuse_misspelt("version", body)
         if type(stated := body.pop("version", None)) is not int or stated < 1:
             self.refuse(("version",), f"expected a whole number, as in {header}")
         if stated > version:
@@ -74,8 +83,8 @@ class Document:
     @cached_property
     def _root(self) -> yaml.Node | None:
         try:
-            root: yaml.Node | None = yaml.compose(self.text.replace("\t", " "), Loader)
-        except yaml.YAMLError:
+            root: yaml.Node | None = yaml.compose(self.text.replace("\t", " "), _FastLoader)
+        except (yaml.YAMLError, UnicodeError):
             return None
         return root
 
@@ -99,7 +108,13 @@ def suggestion(given: object, known: list[str], cutoff: float = 0.6) -> str:
     return f"; did you mean {spelt[close[0]]!r}?" if close else ""
 
 
-class Loader(yaml.SafeLoader):
+def _near_misses(key: str, mapping: dict[Any, Any]) -> list[str]:
+    if key in mapping:
+        return []
+    return [other for other in mapping if isinstance(other, str) and suggestion(other, [key], cutoff=0.75)]
+
+
+class _Rules(yaml.constructor.SafeConstructor, yaml.resolver.Resolver):
     """YAML 1.2 scalars, so that `no`, `08:30` and `0123` stay text, and no key twice."""
 
     yaml_implicit_resolvers: ClassVar[dict[Any, Any]] = {}  # type: ignore[misc]
@@ -123,10 +138,18 @@ for _tag, _pattern in {
     "float": r"[-+]?(?:(?:[0-9]+\.[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|[0-9]+[eE][-+]?[0-9]+)",
     "merge": "<<",
 }.items():
-    Loader.add_implicit_resolver(f"tag:yaml.org,2002:{_tag}", re.compile(f"^(?:{_pattern})$"), None)
+    _Rules.add_implicit_resolver(f"tag:yaml.org,2002:{_tag}", re.compile(f"^(?:{_pattern})$"), None)
 
 
-def _read_text(path: Path) -> str:
+class Loader(yaml.SafeLoader, _Rules):
+    """In Python throughout. It has the better messages."""
+
+
+_FastLoader: type[Loader] = type("_FastLoader", (yaml.CSafeLoader, _Rules), {}) if yaml.__with_libyaml__ else Loader
+"""The same, several times as fast."""
+
+
+def read_text(path: Path) -> str:
     try:
         with path.open("rb") as file:
             raw = file.read(MAX_BYTES + 1)
@@ -172,9 +195,8 @@ def _parse_json(path: Path, text: str) -> Any:
 
 
 def _parse_yaml(path: Path, text: str) -> Any:
-    loader = None
     try:
-        loader = Loader(text)
+        loader = _FastLoader(text) if _is_well_formed(path, text) else Loader(text)
         root = loader.get_single_node()
         _check_size(path, root)
         return None if root is None else loader.construct_document(root)
@@ -189,6 +211,22 @@ def _parse_yaml(path: Path, text: str) -> Any:
         raise
     except (ValueError, KeyError, AttributeError) as error:
         raise InputError(f"{path}: not valid YAML: a value does not fit its tag: {error}") from None
+
+
+def _is_well_formed(path: Path, text: str) -> bool:
+    """A first pass that builds nothing, so that a file beyond the limits is refused before it fills the memory."""
+    depth = count = 0
+    try:
+        for event in yaml.parse(text, _FastLoader):
+            count += isinstance(event, yaml.NodeEvent)
+            depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
+            if count > MAX_VALUES:
+                raise InputError(f"{path}: more than the limit of {MAX_VALUES:,} values")
+            if depth > MAX_DEPTH:
+                raise InputError(f"{path}: nested deeper than the limit of {MAX_DEPTH}")
+    except yaml.YAMLError:
+        return False
+    return True
 
 
 def _check_size(path: Path, root: object) -> None:
@@ -231,7 +269,10 @@ def _explain(error: ErrorDetails, model: type[BaseModel], data: object) -> tuple
         case "too_short":
             return place, f"expected at least {context['min_length']}, found {context['actual_length']}"
         case "union_tag_not_found":
-            return place, f"the key {context['discriminator']} is missing"
+            key = context["discriminator"].strip("'")
+            if isinstance(error["input"], dict) and (written := _near_misses(key, error["input"])):
+                return (*place, written[0]), f"unknown key; did you mean {key!r}?"
+            return place, f"the key {key!r} is missing"
         case "union_tag_invalid":
             key, known = context["discriminator"].strip("'"), context["expected_tags"].replace("'", "")
             hint = suggestion(context["tag"], known.split(", ")) or f"; expected one of {known}"

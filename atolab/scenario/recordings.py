@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Final
 
-from atolab.documents import Document, _read_text
+from atolab.documents import Document, read_text
 from atolab.errors import InputError
 from rail_model.base import InconsistencyError, Place
 from train_sim.recording import RecordedList, check_recording
@@ -18,7 +18,7 @@ MOST_ENTRIES: Final = 100_000
 
 def load_recording(path: Path) -> tuple[RecordedList, ...]:
     """A header, then one list a line. A fault raises `atolab.errors.InputError`, with its line."""
-    texts = _read_text(path).replace("\r\n", "\n").replace("\r", "\n").split("\n")
+    texts = read_text(path).replace("\r\n", "\n").replace("\r", "\n").split("\n")
     lines = [_Line.parse(path, number, text) for number, text in enumerate(texts, 1) if text.strip()]
     if not lines:
         raise InputError(f"{path}: the file is empty")
@@ -45,7 +45,7 @@ class _Line(Document):
     @classmethod
     def parse(cls, path: Path, number: int, text: str) -> "_Line":
         try:
-            return cls(path, text, json.loads(text, object_pairs_hook=_with_units), number)
+            return cls(path, text, json.loads(text, object_pairs_hook=_as_in_a_scenario), number)
         except json.JSONDecodeError as error:
             raise InputError(f"{path}, line {number}, column {error.colno}: not valid JSON: {error.msg}") from None
         except ValueError as error:
@@ -57,11 +57,14 @@ class _Line(Document):
         return self.number
 
 
-def _with_units(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    """Programs write these files, so a bare speed is in m/s."""
+def _as_in_a_scenario(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """Other people's programs write these files, so a bare speed is in m/s, and a kind may have capitals."""
     mapping: dict[str, Any] = {}
     for key, value in pairs:
         if key in mapping:
             raise ValueError(f"the key {key!r} is there twice")
-        mapping[key] = f"{value} m/s" if key in ("along", "across") and type(value) in (int, float) else value
+        if key in ("along", "across") and type(value) in (int, float):
+            mapping[key] = f"{value} m/s"
+        else:
+            mapping[key] = value.strip().lower() if key == "kind" and isinstance(value, str) else value
     return mapping

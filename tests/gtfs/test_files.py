@@ -1,5 +1,6 @@
 import re
 import tracemalloc
+import unicodedata
 import zipfile
 
 import pytest
@@ -24,6 +25,8 @@ MESSY = {
     "other order of columns": each_line(lambda line: ",".join(line.split(",")[::-1])),
     "other order of rows": lambda text: "\n".join([text.splitlines()[0], *text.splitlines()[:0:-1]]),
     "trailing commas": each_line(lambda line: line + ",,"),
+    "accents apart": lambda text: unicodedata.normalize("NFD", text),
+    "whole numbers with a point": lambda text: text.replace(",1,", ",1.0,").replace("t1,10,", "t1,10.0,"),
     "times from a spreadsheet": lambda text: re.sub(r"0(8:\d\d):00", r"\1", text),
 }
 

@@ -88,7 +88,8 @@ WRITTEN_AS = [
     ("times", ",11,12\nHarbour,8:00,8:06\nMarket arr,8:02,8:03:30\nMarket dep,8:02:30,8:04\nLighthouse,8:05,8:01"),
     (
         "times",
-        "Stop,11 arr,11 dep,12 arr,12 dep\nHarbour,-,8:00,8:06,\nMarket,8:02,8:02:30,8:03:30,8:04\nLighthouse,8:05,,,8:01",
+        "Stop,11 arr,11 dep,12 arr,12 dep\nHarbour,-,8:00,8:06,\n"
+        "Market,8:02,8:02:30,8:03:30,8:04\nLighthouse,8:05,,,8:01",
     ),
     (
         "times",
@@ -199,6 +200,7 @@ FAULTS = [
     ("speeds", "km,km/h,Gradiant (%)\n0,80,1", "row 1: unknown heading 'Gradiant (%)'; did you mean 'gradient'?"),
     ("speeds", 'km,km/h\n0,"80\n1,60', "row 2: not valid CSV: a quotation mark is not closed"),
     ("speeds", "km,km/h\n0,80" + "," * 200_000, "row 2: not valid CSV: longer than the limit"),
+    ("speeds", "km,km/h" + "\n" * 2**20 + "0,80", "more than the limit of 1,048,576 rows"),
     ("speeds", b"\xd0\xcf\x11\xe0\xa1\xb1", "an XLS workbook"),
     ("gradients", "km,Gradient\n0,1", "as in 'Gradient (‰)' or 'Gradient (%)'"),
     ("stations", CLEAN["stations"] + "market,2000", "row 5, column 'Position (m)': 'market' is already at another"),

@@ -43,14 +43,15 @@ class Row:
         return self.get(field) or self.refuse(f"{field} is empty")
 
     def choice(self, field: str, *allowed: str) -> str:
-        if self.get(field) not in allowed:
+        if (value := self.get(field).removesuffix(".0")) not in allowed:
             self._expected(field, " or ".join(filter(None, allowed)))
-        return self.get(field)
+        return value
 
     def whole(self, field: str, lowest: int = 0) -> int:
-        if not re.fullmatch(r"[0-9]{1,18}", self.get(field)) or int(self.get(field)) < lowest:
+        digits = self.get(field).removesuffix(".0")  # as from a data frame
+        if not re.fullmatch(r"[0-9]{1,18}", digits) or int(digits) < lowest:
             self._expected(field, f"a whole number from {lowest}")
-        return int(self.get(field))
+        return int(digits)
 
     def number(self, field: str, limit: float = 1e12) -> float:
         try:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
+from unicodedata import normalize
 
 from atolab.errors import InputError
 from atolab.importers.gtfs.feed import Feed, Row
@@ -32,7 +33,7 @@ def read_places(feed: Feed, used: Mapping[str, str]) -> dict[str, Place]:
     places = {}
     for id_, stop in stops.items():
         station = parents.get(stop.get("parent_station"), stop)
-        name, centre = " ".join(station.text("stop_name").split()), _point(station)
+        name, centre = " ".join(normalize("NFC", station.text("stop_name")).split()), _point(station)
         near = (known for known, point in namesakes[name] if metres_between(point, centre) <= SAME_STATION)
         if (unique := next(near, None)) is None:
             unique = f"{name} ({station.get('stop_id')})" if namesakes[name] else name

@@ -159,10 +159,11 @@ def _repeated(feed: Feed, trips: list[Trip], report: Imported) -> Iterator[Trip]
     """A trip of frequencies.txt is a pattern, which leaves from `start_time` until before `end_time`."""
     starts: dict[str, list[range]] = defaultdict(list)
     lengths, calls, inexact = {trip.id: len(trip.halts) for trip in trips}, 0, 0
-    for row in feed.optional_rows("frequencies.txt", "trip_id", among=lengths):
+    rows = feed.optional_rows("frequencies.txt", "trip_id", among=lengths)
+    for row in sorted(rows, key=lambda row: row.time("start_time")):
         period = range(row.time("start_time"), row.time("end_time"), row.whole("headway_secs", lowest=1))
         earlier = starts[row.get("trip_id")]
-        if not period or any(period.start < other.stop and other.start < period.stop for other in earlier):
+        if not period or (earlier and period.start < earlier[-1].stop):
             row.refuse("a period must end after its start, and not overlap another of the same trip")
         if (calls := calls + len(period) * lengths[row.get("trip_id")]) > MAX_ROWS:
             row.refuse(f"the repeated trips have more than the limit of {MAX_ROWS:,} calls")

@@ -18,13 +18,15 @@ from rail_model.timetable import Timetable
 
 OPTIONS = frozenset({"date", "window", "time_zone", "line_speed", "encoding", "decimal"})
 _SUFFIXES = {".csv", ".tsv", ".txt", ".xlsx", ".xlsm"}
+_LOOKED_INTO = 2**18
+"""A larger file is not read twice only to tell that it has no line."""
 _EVERYTHING: set[Part] = {"line", "timetable"}
 
 
 def holds(source: Source) -> set[Part]:
     if source.container is Container.FOLDER:
         return set(_EVERYTHING) if any(map(_is_table_file, source.path.iterdir())) else set()
-    if source.container is Container.TEXT:
+    if source.container is Container.TEXT and source.path.stat().st_size <= _LOOKED_INTO:
         try:
             tables = find_tables(read_text(source.path, "latin-1", []), None, [])
             if tables and not any(table.is_of_the_line for table in tables):

@@ -10,6 +10,8 @@ from atolab.errors import InputError
 
 MAX_CELLS = 1_000_000
 """That have a value, in one file."""
+MAX_ROWS = 2**20
+"""As many as a spreadsheet has."""
 MAX_COLUMNS = 2_000
 MAX_CELL_LENGTH = 2_000
 
@@ -44,6 +46,8 @@ class RowCollector:
     def rows(self, name: str, records: Iterable[tuple[int, Iterable[str]]]) -> list[Row]:
         rows = []
         for number, record in records:
+            if number > MAX_ROWS:
+                raise InputError(f"{name}: more than the limit of {MAX_ROWS:,} rows")
             cells = {column: tidy for column, text in enumerate(record) if text and (tidy := _tidy(text))}
             if not cells:
                 continue
