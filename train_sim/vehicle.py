@@ -23,6 +23,7 @@ from rail_model.messages.vehicle import (
 from rail_model.timetable import Timetable
 from rail_model.train import Train
 from train_sim.actions import (
+    AnyDefect,
     AnyInstruction,
     DrivingStyle,
     FailEtcs,
@@ -166,16 +167,21 @@ class Vehicle(Actor):
                 self.report("action_refused", reason="the doors stay shut while the train moves")
             case WorkDoors():
                 self._doors.open(now_ms, Side(payload.doors.removeprefix("open-")))
+            case _ if isinstance(payload, AnyInstruction):
+                self._driver.instruct(now_ms, payload)
+            case _ if isinstance(payload, AnyDefect):
+                self._suffer(payload)
+
+    def _suffer(self, defect: AnyDefect) -> None:
+        match defect:
             case JamBrake():
                 self._tcms.brake_jammed = True
             case FailEtcs():
                 self._fail_etcs()
             case SetIntegrity() if self._integrity:
-                self._integrity.set(payload)
+                self._integrity.set(defect)
             case SetOdometryError():
-                self._body.odometer.set_error(payload.error, self.footprint.front, self._body.travelled)
-            case _ if isinstance(payload, AnyInstruction):
-                self._driver.instruct(now_ms, payload)
+                self._body.odometer.set_error(defect.error, self.footprint.front, self._body.travelled)
 
     def wake(self, now_ms: int) -> None:
         self.deadline_ms = now_ms + STEP_MS

@@ -108,11 +108,11 @@ class Wayside(Actor):
                 self._detect(now_ms, (*footprint.sections, *before))
             if part.next_step_ms is None:
                 self._rolling.remove(part)
-                place = {"track": footprint.track, "position": round(footprint.chainage, 3)}
                 self.report(
                     "loose_part",
                     name=footprint.name,
-                    **place,
+                    track=footprint.track,
+                    position=round(footprint.chainage, 3),
                     length=round(footprint.length, 1),
                     accident=part.accident,
                 )

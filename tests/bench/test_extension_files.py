@@ -65,12 +65,12 @@ def test_the_crew_is_the_least_that_the_grade_needs():
 
 @pytest.mark.parametrize(("encoding", "newline"), [("utf-8", "\n"), ("utf-8-sig", "\r\n"), ("utf-16", "\r")])
 def test_a_recording_is_read_in_si_units_unless_it_names_others(tmp_path, encoding, newline):
-    seen = {"kind": "car", "distance": "0.2 km", "offset": -4, "along": "36 km/h", "across": 1.5}
+    seen = {"kind": " Car", "distance": "0.2 km", "offset": -4, "along": "36 km/h", "across": 1.5}
     text = HEADER + "\n" + json.dumps({"time": -1.5, "objects": [seen]})
     (tmp_path / "seen.jsonl").write_text(text, encoding, newline=newline)
     (found,) = load_recording(tmp_path / "seen.jsonl")
     (car,) = found.objects
-    assert (found.time, car.distance, car.offset, car.along, car.across) == (-1.5, 200, -4, 10, 1.5)
+    assert (found.time, car.kind, car.distance, car.offset, car.along, car.across) == (-1.5, "car", 200, -4, 10, 1.5)
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import pytest
 
 from tests.bench.runs import Run, event
 from tests.bench.test_judge import GOOD_RUN, judged, motion
-from tests.samples import KMH, branch_line, shuttle
+from tests.samples import KMH, branch_line, shuttle, suburban_unit
 
 DEER = {"id": "deer", "kind": "animal", "position": 600}
 BRIEF = [{"number": 12, "preparation": 10}]
@@ -33,6 +33,19 @@ def test_a_driver_waits_for_the_flagman():
     run = Run(shuttle(network=branch_line(level_crossings=[crossing]), trains=BRIEF), until=95)
     assert run.values("standstill", "position")[0] == pytest.approx(335, abs=1)
     assert run.values("on_crossing", "signal") == ["flag-proceed"]
+
+
+def test_a_driverless_train_stops_for_a_recorded_object_which_excuses_nothing():
+    recorded = [{"position": 220, "objects": [{"kind": "car", "distance": 180, "offset": 0}]}]
+    scenario = shuttle(
+        network=branch_line(automation={"grade": 4}),
+        train_types={"unit": suburban_unit(automation={"grade": 4, "sensor": {}})},
+        trains=[{**BRIEF[0], "perception": recorded}],
+    )
+    run = Run(scenario, until=60)
+    assert 300 < run.values("standstill", "position")[0] < 400
+    assert run.values("control", "controller")[:2] in (["ato"], ["ato", "nobody"])
+    assert run.outcome.failures == ("train 12 did not stop at Market, Lighthouse",)
 
 
 OBSTRUCTED = motion(30, "obstructed", 500, object="deer")

@@ -8,7 +8,7 @@ from rail_model.messages.gateway import Sighting
 from rail_model.path import Path
 from tests.train_sim.rig import START, Rig
 from train_sim import Ground
-from train_sim.actions import PlaceObject, RemoveObject, SetCrossing, SetVisibility
+from train_sim.actions import BreakTrain, PlaceObject, RemoveObject, SetCrossing, SetVisibility
 from train_sim.encounters import is_cause_to_stop
 from train_sim.footprint import Footprint
 from train_sim.scenery import TYPICAL_SIZES, Thing
@@ -110,3 +110,14 @@ def test_a_train_running_down_sees_everything_mirrored_and_a_loop_beside_its_way
     assert (person.distance, person.offset, person.along) == (48.75, -2, -1)
     assert (other.kind, other.distance, other.length, abs(other.offset), other.along) == ("train", 50, 40, 4.5, -3)
     assert not list(Sight(own).in_the_way(1000, 500))
+
+
+@pytest.mark.parametrize("seconds_of_traction", [0, 4])
+def test_a_train_can_break_twice_without_its_parts_colliding(seconds_of_traction):
+    rig = Rig().under_remote_control().demand(seconds_of_traction, lever=1)
+    rig.tell(BreakTrain(train=12, keeps=43.1)).tell(BreakTrain(train=12, keeps=17.3)).demand(8, lever=-1)
+    parts = sorted((part["name"], part["length"], part["accident"]) for part in rig.events("loose_part"))
+    assert (parts, rig.events("accident")) == ([("12/rear", 16.9, None), ("12/rear2", 25.8, None)], [])
+    assert rig.tell(BreakTrain(train=12, keeps=10)).values("action_refused", "reason") == [
+        "17.3 m are too short to keep 10 m"
+    ]
