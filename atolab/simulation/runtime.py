@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable, Iterable
-from heapq import heappop, heappush
+from heapq import heapify, heappop, heappush
 from itertools import count
 from typing import Protocol
 
@@ -48,6 +48,21 @@ class Runtime:
 
     def post(self, time_ms: int, sender: Address, receiver: Address, payload: object) -> None:
         heappush(self._agenda, (max(time_ms, self.now_ms), next(self._order), sender, receiver, payload))
+
+    def interject(self, sender: Address, receiver: Address, payload: object) -> None:
+        """Deliver in the next millisecond in which nothing else is due.
+
+        All goes on in the very order of a run in which the receiver wakes then to do the same by itself. In that run
+        its later wakes are scheduled only afterwards, so they are scheduled anew here.
+        """
+        self.run(self.now_ms)
+        while self.next_ms == self.now_ms + 1:
+            self.run(self.now_ms + 1)
+        self._agenda[:] = [entry for entry in self._agenda if entry[3] != receiver or entry[4] is not _WAKE]
+        heapify(self._agenda)
+        self._deadlines[receiver] = None
+        self.post(self.now_ms + 1, sender, receiver, payload)
+        self.run(self.now_ms + 1)
 
     def run(self, until_ms: int, finished: Callable[[], bool] = lambda: False) -> None:
         """Go on until that time, or until `finished` holds when the time is about to advance."""
