@@ -63,7 +63,8 @@ class Shown(NamedTuple):
 
     @classmethod
     def of(cls, status: PictureStatus) -> "Shown":
-        return cls(PictureState[status.state.name], status.captured_ms or 0, status.view and Scene.of(status.view))
+        scene = Scene.of(status.view) if status.view else None
+        return cls(PictureState[status.state.name], status.captured_ms or 0, scene)
 
 
 class Picture(NamedTuple):

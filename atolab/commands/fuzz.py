@@ -22,7 +22,7 @@ from pydantic import ValidationError
 
 from atolab.documents import suggestion
 from atolab.errors import InputError
-from atolab.fuzzing.agents import JOURNEY, Agents, profile_in
+from atolab.fuzzing.agents import JOURNEY, Agents
 from atolab.fuzzing.campaign import Bounds, Campaign
 from atolab.fuzzing.cases import Finding, Target, TargetLostError
 from atolab.fuzzing.command import Command
@@ -112,9 +112,11 @@ def _fuzz_decoders(args: argparse.Namespace) -> int:
 def _fuzz_agents(args: argparse.Namespace) -> int:
     roles = _among(args.roles, list(ROLES), "role")
     scenario = as_stored(load_scenario(args.scenario)) if args.scenario else load_scenario(JOURNEY)
+    if not any(setup.remote for setup in scenario.trains) and (remote := {"gateway", "centre"} & set(args.roles)):
+        raise InputError(f"{min(remote)}: it needs a --scenario with remote driving, as examples/remote-driving.yaml")
     histories = [history for history in record(scenario) if role_of(history.address) in roles]
     origin = Origin("agents", args.seed, scenario.model_dump(mode="json") if args.scenario else None)
-    return _conduct(Agents(histories, profile_in(scenario), args.timeout), origin, args)
+    return _conduct(Agents(histories, scenario.wire_profile, args.timeout), origin, args)
 
 
 def _fuzz_command(args: argparse.Namespace) -> int:

@@ -90,11 +90,17 @@ def _add_shared_options(parser: argparse.ArgumentParser) -> None:
     options.add_link_options(parser)
 
 
-def execute(args: argparse.Namespace) -> int:
+def role_of(args: argparse.Namespace) -> roles.Role:
+    """With its peers and its fault. `atolab console` takes the same arguments."""
     with options.peers_under(args.peer, args) as peer:
         role = _role(args, peer)
     if getattr(args, "fault", None) is not None:
         _give_fault(role, args.fault)
+    return role
+
+
+def execute(args: argparse.Namespace) -> int:
+    role = role_of(args)
     api = args.api and options.security_of(args).admit(Url.parse(args.api, API_PORTS))
     given = as_stored(load_scenario(args.scenario or BUNDLED))
     run = Run.of(given, args.start, args.depart, args.pace)

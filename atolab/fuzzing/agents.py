@@ -19,9 +19,7 @@ from atolab.fuzzing.history import History, Output, Step, play, role_of
 from atolab.fuzzing.shrinking import simpler_packets
 from atolab.fuzzing.sources import Layout
 from atolab.fuzzing.traffic import UNDECODABLE, Traffic
-from atolab.scenario.model import Scenario
 from protocol import KINDS, PacketError
-from protocol.ss126.codes import EXTENDED
 from rail_model.actor import Event, Interface, Packet
 from rail_model.base import Model
 
@@ -45,11 +43,6 @@ class Moment(Model):
     """How many of the run's deliveries and wakes it gets from there on."""
     idle_ms: Annotated[int, Field(ge=0, le=3_600_000)] = 0
     """How long it then runs alone."""
-
-
-def profile_in(scenario: Scenario) -> str:
-    """That of SUBSET-126. Where an extension may have been agreed, its bits are not spare."""
-    return scenario.radio.profile + (EXTENDED if scenario.timetable.rules.extensions else "")
 
 
 class Agents:

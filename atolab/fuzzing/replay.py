@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from atolab.errors import InputError
-from atolab.fuzzing.agents import JOURNEY, Agents, Moment, profile_in
+from atolab.fuzzing.agents import JOURNEY, Agents, Moment
 from atolab.fuzzing.cases import Case, Symptom
 from atolab.fuzzing.command import Command
 from atolab.fuzzing.decoders import Decoders
@@ -53,7 +53,7 @@ class Replayer:
                 scenario = scenario_files.load_scenario(JOURNEY)
             else:
                 scenario = scenario_files.read_scenario(file.document, dict(file.scenario), ("scenario",))
-            self._agents[key] = Agents(record(scenario), profile_in(scenario), self._limit_s)
+            self._agents[key] = Agents(record(scenario), scenario.wire_profile, self._limit_s)
         return self._agents[key]
 
 

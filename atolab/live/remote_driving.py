@@ -50,7 +50,7 @@ class Centre(Role):
                 due_ms = scenario.timetable.utc_ms(event.when.time) + round(1000 * event.after)
                 shell.runtime.post(due_ms, DIRECTOR, event.do.receiver, event.do)
         await sockets.listen(self.listen, THE_CENTRE, trains := _Trains(shell))
-        return Stage(shell.run, cue=trains.heard)
+        return Stage(shell, shell.run, cue=trains.heard)
 
 
 @dataclass(kw_only=True)
@@ -76,7 +76,7 @@ class DrivenTrain(OnTrain):
             bench.place(self.alter(bench.actor(local), scenario))
             bench.place(remote := Remote(far, bench.pump, sockets))
             remote.call(local, self.connect, engine_of(scenario, number), THE_CENTRE)
-        return Stage(bench.run_live)
+        return Stage(bench, bench.run_live)
 
 
 class _Trains(Receiver):

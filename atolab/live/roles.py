@@ -37,6 +37,7 @@ ByArea = dict[int | None, Peer]
 class Stage:
     """A role that is set up. `play` takes the path of a trace. The clock starts once `cue` is set."""
 
+    world: LiveBench | Shell
     play: Callable[[Path | None], Awaitable[Outcome | None]]
     traffic: Traffic | None = None
     cue: asyncio.Event | None = None
@@ -89,7 +90,7 @@ class Trackside(Role):
         if self.tms is None:
             return _managed(shell, Traffic(shell, store))
         join_as_trackside(shell, self.tms, *listen)
-        return Stage(shell.run)
+        return Stage(shell, shell.run)
 
 
 @dataclass
@@ -161,7 +162,7 @@ class Trains(OnTrain):
                 bench.replace_trackside(area.id, connect[area.id])
             else:
                 sockets.log("agent", "simulated", area=area.id, reason="no --connect names this ATO-TS")
-        return Stage(bench.run_live)
+        return Stage(bench, bench.run_live)
 
 
 @dataclass(kw_only=True)
@@ -187,7 +188,7 @@ class BareOnboard(Trains):
         onboard = AtoOnboard(addresses, scenario.train(number), home, profile=scenario.radio.profile)
         shell.runtime.add(self.alter(onboard, scenario))
         shell.runtime.post(power_up_ms(scenario), addresses.vehicle, addresses.ato, Power(on=True))
-        return Stage(shell.run)
+        return Stage(shell, shell.run)
 
 
 @dataclass(kw_only=True)
@@ -202,7 +203,7 @@ class Etcs(OnTrain):
     async def stage(self, scenario: Scenario, sockets: Sockets, store: Store) -> Stage:
         bench, (number,) = self._bench(scenario, sockets), scenario.setups
         remote = await bench.replace_onboard(number, self.etcs, self.vehicle, {}, calls=self.calls)
-        return Stage(bench.run_live, cue=None if self.calls else remote.heard)
+        return Stage(bench, bench.run_live, cue=None if self.calls else remote.heard)
 
 
 def _managed(shell: Shell, traffic: Traffic) -> Stage:
@@ -212,7 +213,7 @@ def _managed(shell: Shell, traffic: Traffic) -> Stage:
         Script(shell, traffic).start()
         await shell.run(trace)
 
-    return Stage(play, traffic)
+    return Stage(shell, play, traffic)
 
 
 def _by_area(scenario: Scenario, peers: ByArea) -> dict[int, Peer]:

@@ -41,7 +41,7 @@ class _Trains(Receiver):
 
     def _deliver(self, sender: Address, packet: Packet) -> None:
         shell = self._shell
-        if shell.trace and sender not in shell.aliases:
+        if (shell.trace or shell.readers) and sender not in shell.aliases:
             with suppress(PacketError):
                 header = codec("ss126", profile=shell.sockets.layout).decode(packet.data)
                 shell.aliases[sender] = TrainAddresses.of(ss126.train_number_from_wire(header["NID_OPERATIONAL"])).ato

@@ -228,3 +228,8 @@ def test_a_round_over_both_ends_of_remote_driving_finds_nothing(monkeypatch):
     campaign = Campaign(Agents(histories, "b1", LIMIT_S))
     assert campaign.run(1, Bounds(2000, 600)) == []
     assert min(campaign.inputs["gateway remote"], campaign.inputs["centre remote"]) > 200
+
+
+def test_a_role_that_the_scenario_lacks_is_named(atolab):
+    outcome = atolab("fuzz", "agents", "rbc", "gateway")
+    assert (outcome.status, "gateway: it needs a --scenario with remote driving" in outcome.err) == (2, True)

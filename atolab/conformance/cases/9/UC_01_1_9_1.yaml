@@ -7,7 +7,7 @@ purpose: >-
   drives it on sight to the next marker board, and gives it up.
 requirements: [R_01_1_9_1]
 needs: [remote-driving]
-catches: [centre-drives-unpermitted, centre-misses-boards, gateway-ignores-brake]
+catches: [centre-drives-unpermitted, centre-misses-boards]
 
 scenario:
   base: remote

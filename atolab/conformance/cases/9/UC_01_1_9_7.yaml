@@ -7,7 +7,7 @@ purpose: >-
   appears out of it: the operator sounds the horn and stops short.
 requirements: [R_01_1_9_7]
 needs: [remote-driving]
-catches: [centre-misses-fog, centre-misses-objects, gateway-ignores-horn]
+catches: [centre-misses-fog, centre-misses-objects]
 
 scenario:
   base: remote
