@@ -11,13 +11,15 @@ import textwrap
 from collections import Counter
 from pathlib import Path
 
-from atolab.documents import Document
 from atolab.engineering.check.borders import Borders, check_borders
 from atolab.engineering.check.findings import Finding, Level
 from atolab.engineering.check.profiles import check_profiles
 from atolab.engineering.check.timers import check_timers
 from atolab.errors import InputError
 from atolab.importers import load_line
+from atolab.importers.arguments import add_options, options_of
+from atolab.importers.reader import Options
+from atolab.importers.source import Source
 from atolab.scenario import files, load_scenario
 from atolab.terminal import note, print_json, printable
 from rail_model.base import InconsistencyError
@@ -39,12 +41,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="how far a TTD border may be from its object (default: 300)",
     )
     add("--json", action="store_true", help="print JSON instead of a list")
+    add_options(parser)
 
 
 def execute(args: argparse.Namespace) -> int:
     if not 0 <= args.near <= 100_000:
         raise InputError(f"--near must be between 0 and 100000 m, found {args.near:g}")
-    network, termini, assumptions = _read(args.file)
+    network, termini, assumptions = _read(args.file, options_of(args))
     findings = list(check_profiles(network))
     if htd := network.htd:
         borders = Borders(network, htd)
@@ -71,14 +74,14 @@ def execute(args: argparse.Namespace) -> int:
     return int(bool(counts[Level.ERROR]))
 
 
-def _read(path: Path) -> tuple[Network, list[tuple[str, Platform]], list[str]]:
-    data = Document.read(path).data
-    if isinstance(data, dict) and data.get("format") == files.FORMAT:
+def _read(path: Path, options: Options) -> tuple[Network, list[tuple[str, Platform]], list[str]]:
+    source = Source.open(path)
+    if "format" in source.keys and source.document.data["format"] == files.FORMAT:
         scenario = load_scenario(path)
         ends = (itinerary.calls[index] for itinerary in scenario.itineraries.values() for index in (0, -1))
         termini = dict.fromkeys((end.call.station, end.platform) for end in ends)
         return scenario.network, list(termini), list(scenario.assumptions)
-    bare, assumed = load_line(path)
+    bare, assumed = load_line(path, options=options)
     try:
         network, added = with_default_equipment(bare)
     except InconsistencyError as error:

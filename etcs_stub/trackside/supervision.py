@@ -45,10 +45,14 @@ class Supervision:
             return
         authority = train.authority
         self._blocks.follow(authority, location, train.length)
-        if is_lost or train.conditional_stop or train.shortening_to or train.mode is Mode.TR:
+        if is_lost or train.mode is Mode.TR:
             return
-        if (position := self._blocks.hazard(now_ms, authority, location)) is not None:
+        position, stop = self._blocks.hazard(now_ms, authority, location), train.conditional_stop
+        if position is not None and (stop is None or position < stop.position):
+            self.drop_requests(train)  # it waits for no answer
             self.stop_short_of(train, authority, position)
+        elif stop or train.shortening_to:
+            return
         elif (marker := self._cancelled_at(authority)) is not None:
             self._give_way_at(train, authority, marker)
         elif not train.stop_ordered:
@@ -74,7 +78,7 @@ class Supervision:
         train.knowledge.doubt()
 
     def drop_requests(self, train: Train) -> None:
-        """The train has left the modes in which it would answer them (4.8.4)."""
+        """They are outdated, or the train has left the modes in which it would answer them (4.8.4)."""
         if train.conditional_stop:
             train.to_revoke.append(train.conditional_stop.number)
         train.conditional_stop = train.shortening_to = None

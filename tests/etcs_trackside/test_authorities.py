@@ -435,3 +435,16 @@ class TestEmergencies:
         assert (cab.mode, cab.end) == (Mode.SR, None)
         cab.run_to(1200, 5)
         assert (cab.mode, cab.end) == (Mode.OS, 2000)
+
+
+def test_a_nearer_stop_does_not_wait_for_the_answer_to_a_farther_one():
+    rig = Rig(plain_line())
+    rig.set_line(1, 5)
+    cab = rig.train(900)
+    cab.mute = lambda: True
+    rig.wagon(3500)
+    rig.wagon(2500)
+    assert cab.end == 2100
+    cab.mute = lambda: False
+    rig.wait(10)
+    assert (cab.end, cab.stops) == (2100, set())

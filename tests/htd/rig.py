@@ -83,6 +83,7 @@ class Rig:
         self.occupy(0)
         self.report(-20, train=train)
         self.grant(-60, end, train=train)
+        self.wait(self.machine.picture.layout.htd.detection_delay)
         self.occupy(10)
         self.report(20, train=train)
         self.free(0)

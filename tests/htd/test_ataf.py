@@ -80,6 +80,14 @@ def test_a_count_also_holds_for_routes_that_are_set_later():
     assert (cab.mode, cab.end) == (Mode.FS, 3000)
 
 
+def test_a_count_lapses_when_another_vehicle_enters():
+    rig, cab = start(AXLES, front=1200)
+    count(rig, 4)
+    count(rig, 6)
+    assert rig.reported("emergency_stop") == [{"train": "1", "conditional": True, "position": 1250}]
+    assert cab.end == 1250 or cab.authority.on_sight_until >= 2000
+
+
 def test_no_rule_holds_at_a_marker_inside_a_ttd():
     rig, cab = start(FREE, front=2980)
     assert proofs(rig) == []

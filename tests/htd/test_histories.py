@@ -31,6 +31,15 @@ def test_the_states_are_observed_and_not_copied(tmp_path):
     assert (result.verdict, result.vss_states) == ("fail", ("UUFFFFFF",))
 
 
+def test_the_modes_are_observed_too(tmp_path):
+    assert "train 1 in SB" in run_case(case(tmp_path, APPEAR, "FFFFFFFF, modes: {1: FS}")).explain()
+
+
+def test_trains_join_only_where_they_touch(tmp_path):
+    do = f"{APPEAR}, {{action: appear, train: 2, at: 790 m}}, {{action: join, train: 2, to_train: 1}}"
+    assert "does not stand at the rear of train 1" in run_case(case(tmp_path, do)).explain()
+
+
 def test_a_train_stops_at_the_end_of_its_authority(tmp_path):
     do = f"{APPEAR}, {{action: start-mission, train: 1}}, {{action: run, train: 1, to: 1300 m}}"
     assert "train 1 stopped at 1000 m, with no authority" in run_case(case(tmp_path, do)).explain()
@@ -43,6 +52,9 @@ def test_a_train_stops_at_the_end_of_its_authority(tmp_path):
         (f"{APPEAR}, {APPEAR}", "FFFFFFFF", "", "on the line already"),
         ("{action: appear, train: 3, at: 900 m}", "FFFFFFFF", "", "no train 3 in the timetable"),
         ("{action: appear, train: 1, at: 9 km}", "FFFFFFFF", "", "9000 m is off the line"),
+        (f"{APPEAR}, {{action: join, train: 1, to_train: 1}}", "FFFFFFFF", "", "no other train 1 is on the line"),
+        ("{action: set-detection, at: 1 km, track: loop, failed: true}", "FFFFFFFF", "", "not on a track 'loop'"),
+        (APPEAR, "FFFFFFFF, modes: {2: FS}", "", "train 2 is not on the line"),
         (APPEAR, "FFF", "", "each of the line's 8 VSS"),
         (APPEAR, "FFFFFFFF, rules: ['#13A']", "", "no rule '#13A'"),
         (APPEAR, "FFFFFFFF", "until: 08:00\n", "does not go with a history"),

@@ -160,6 +160,26 @@ def test_a_local_timer_replaces_the_general_one(value, expected):
     assert rig.states == expected
 
 
+@pytest.mark.parametrize(("later", "expected"), [(20, ["FFUUFFFF", "FFUUUFFF"]), (None, ["FFUUFFFF", "FFUUFFFF"])])
+def test_a_timer_can_expire_sooner_for_one_direction(later, expected):
+    local = {"start": 300, "end": 400, "timer": "disconnect_propagation"}
+    rig = Rig(local_timers=[local | {"value": 5, "towards": "down"}, local | {"value": later, "towards": "up"}])
+    rig.enter(350).end_mission()
+    for seconds, states in zip((5, 15), expected, strict=True):
+        rig.wait(seconds)
+        assert rig.states == states
+
+
+@pytest.mark.parametrize(("age", "states"), [(0.9, "FOUUUFFF"), (1, "FOFFFFFF")])
+def test_an_authority_explains_no_occupation_from_before_it_was_given(age, states):
+    rig = Rig(detection_delay=1)
+    rig.enter(190, end=200)
+    rig.grant(150, 500)
+    rig.wait(age)
+    rig.occupy(20)
+    assert rig.states == states
+
+
 def junction_machine():
     """One TTD covers the western points and both legs up to 3500 m."""
     borders = [{"track": "west", "position": 2500}, *({"track": leg, "position": 3500} for leg in ("through", "loop"))]

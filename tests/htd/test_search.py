@@ -4,28 +4,43 @@ import pytest
 
 from etcs_stub.trackside.htd.table import TABLE
 from tests.htd.search.histories import History, Incident, draw, shrink
-from tests.htd.search.world import World
+from tests.htd.search.machine_alone import MachineAlone
+from tests.htd.search.whole_trackside import WholeTrackside
 
 
 def test_no_vss_is_free_under_a_vehicle():
     fired = set()
-    for seed in range(500):
-        world = World(draw(seed))
+    for seed in range(400):
+        world = MachineAlone(draw(seed))
         assert world.play() is None, f"python -m tests.htd.search --first {seed}"
-        fired.update(change.rule for change in world.machine.changes)
+        fired |= world.fired
     assert fired >= {row.label for row in TABLE if row.label.startswith("#")}
 
 
-FIRST_SEEDS = {"#1A": 3, "#1B": 132, "#1C": 132, "#1D": 2743, "#1E": 618, "#1F": 349, "#8A": 386, "#8B": 705}
+def test_the_rbc_gives_no_full_supervision_over_a_vehicle():
+    grants = 0
+    for seed in range(40):
+        world = WholeTrackside(draw(seed))
+        assert world.play() is None, f"python -m tests.htd.search --rbc --first {seed}"
+        grants += world.grants
+    assert grants > 400
+
+
+FIRST_SEEDS = {"#1A": 3, "#1B": 20, "#1C": 20, "#1D": 1081, "#1E": 371, "#1F": 4, "#8A": 595, "#8B": 205, "#8C": 3197}
 """At which `python -m tests.htd.search --without RULE` stops."""
 
 
-@pytest.mark.parametrize(("rule", "seed"), FIRST_SEEDS.items())
-def test_the_search_finds_the_hazard_without_a_protecting_rule(rule, seed):
-    table = [row for row in TABLE if row.label != rule]
-    smallest = shrink(draw(seed), lambda history: World(history, table).play())
-    assert World(smallest, table).play() is not None
-    assert World(smallest).play() is None
+def without(rule):
+    return [row for row in TABLE if row.label != rule]
+
+
+@pytest.mark.parametrize(
+    ("kind", "rule", "seed"), [*((MachineAlone, *first) for first in FIRST_SEEDS.items()), (WholeTrackside, "#1A", 9)]
+)
+def test_the_search_finds_the_hazard_without_a_protecting_rule(kind, rule, seed):
+    smallest = shrink(draw(seed), lambda history: kind(history, without(rule)).play())
+    assert kind(smallest, without(rule)).play() is not None
+    assert kind(smallest).play() is None
     assert len(smallest.incidents) < len(draw(seed).incidents)
 
 
@@ -34,13 +49,6 @@ def plain(ttds, *incidents):
     return History(
         ttds, None, "up", 0, 0, 0, False, tuple(Incident(tick, kind, -1, size) for tick, kind, size in incidents)
     )
-
-
-def test_without_8c_a_train_frees_the_vss_that_it_has_shared():
-    history = plain((4, 2, 2), (0, "train", 3), (9, "train", 3), (22, "call-on", 1), (28, "end-mission", 1))
-    history = history._replace(incidents=tuple(sorted((*history.incidents, Incident(14, "halt", 0, 10)))))
-    assert World(history, [row for row in TABLE if row.label != "#8C"]).play() is not None
-    assert World(history).play() is None
 
 
 COUNTER_EXAMPLES = {
@@ -53,5 +61,5 @@ COUNTER_EXAMPLES = {
 @pytest.mark.parametrize("assumption", COUNTER_EXAMPLES)
 def test_the_concept_leaves_a_hazard_without_each_assumption(assumption):
     history = COUNTER_EXAMPLES[assumption]
-    assert World(history, lifted=assumption).play() is not None
-    assert World(history).play() is None
+    assert MachineAlone(history, lifted=assumption).play() is not None
+    assert MachineAlone(history).play() is None

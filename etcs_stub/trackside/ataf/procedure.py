@@ -40,6 +40,8 @@ class _Progress:
     is_withheld: bool = False
     """The track is held for the train, but it is sent no authority."""
     acknowledged: set[object] = field(default_factory=set)
+    counted: set[str] = field(default_factory=set)
+    """The TTDs whose axle count was the proof."""
     left_on_sight_until: float = -math.inf
     """Of the authority when the procedure was over. More On Sight after that starts it again (3.1.3.2)."""
 
@@ -86,8 +88,9 @@ class TrackAheadFree:
             return
         # A national system has proved the way of a train that comes from it.
         progress = self._progress.setdefault(train.address, _Progress(authority, is_over=train.mode is Mode.SN))
+        self._watch_count(train, progress)
         if progress.is_over and authority.on_sight_until > progress.left_on_sight_until:
-            progress = self._progress[train.address] = _Progress(authority, is_over=False)
+            progress = self._progress[train.address] = _Progress(authority, is_over=False, counted=progress.counted)
         if progress.is_over or (progress.marker is None and not self._begin(progress, location)):
             progress.left_on_sight_until = authority.on_sight_until
             return
@@ -150,6 +153,7 @@ class TrackAheadFree:
         alone_in = self._counted_alone(train, location) if rule and Method.AXLE_COUNT in rule.methods else set()
         if alone_in and alone_in.issuperset(authority.doubtful):
             authority.proved_free = set(filter(occupied.__getitem__, alone_in))
+            progress.counted = {self._plan.ttd_of[section] for section in alone_in}
             return Method.AXLE_COUNT
         if (passage := progress.passage) is None or passage.has_failed:
             return None
@@ -222,6 +226,16 @@ class TrackAheadFree:
         if sum(self.axles.get(ttd, math.inf) for ttd in ttds) != train.axles:
             return set()
         return {section for ttd in ttds for section in self._plan.ttds[ttd]}
+
+    def _watch_count(self, train: Train, progress: _Progress) -> None:
+        """Ours: a count lapses once it exceeds the train's axles. An unknown VSS ahead then calls for a stop."""
+        authority = progress.authority
+        for ttd in [ttd for ttd in progress.counted if self.axles[ttd] > (train.axles or 0)]:
+            progress.counted.remove(ttd)
+            for section in authority.proved_free.intersection(self._plan.ttds[ttd]):
+                authority.proved_free.remove(section)
+                authority.doubtful.pop(section, None)
+            self._interlocking.changes += self._plan.ttds[ttd]
 
     def _is_free_beyond(self, authority: Authority, passage: Passage, location: Location) -> bool:
         """Ours: while the train ran on sight, something ahead of it may have run on into the track held for it."""

@@ -1,18 +1,10 @@
-"""Random histories: a line, its delays, and a list of incidents that can be shrunk."""
+"""Random histories: the shape of a line, its delays, and a list of incidents that can be shrunk."""
 
-from functools import cache
-from itertools import accumulate
 from random import Random
 from typing import NamedTuple
 
-from etcs_stub.trackside.htd.layout import Layout
-from rail_model.network import Network
-from rail_model.signalling import SignallingPlan
-
 TICK_S = 2
 TICKS = 70
-VSS_LENGTH = 100
-OUTSIDE = 400
 TIMERS = {
     "mute": 10,
     "wait_integrity": 6,
@@ -31,7 +23,8 @@ WEIGHTS = {
     "halt": 3,
     "end-mission": 2,
     "start-mission": 3,
-    "call-on": 3,
+    "call-on": 2,
+    "join": 2,
     "drift-on": 5,
     "drift-back": 3,
     "restart": 0.3,
@@ -58,13 +51,16 @@ class History(NamedTuple):
     radio_ticks: int
     sweeps: bool
     incidents: tuple[Incident, ...]
+    overlaps: bool = False
+    """Whether the virtual markers have them. This and the next matter to the real RBC alone."""
+    ataf: bool = False
 
 
 def draw(seed):
     random = Random(seed)
     ttds = tuple(random.randint(1, 4) for _ in range(3))
     incidents, tick = [], 0
-    for _ in range(random.randint(1, 3)):
+    for _ in range(random.randint(1, 4)):
         incidents.append(Incident(tick, "ghost" if random.random() < 0.25 else "train", 0, random.randint(1, 12)))
         tick += random.randint(4, 16)
     for kind in random.choices(list(WEIGHTS), list(WEIGHTS.values()), k=random.randint(3, 12)):
@@ -79,6 +75,8 @@ def draw(seed):
         random.choice((0, 0, 1, 1, 2, 4)),
         random.random() < 0.5,
         tuple(sorted(incidents)),
+        overlaps=random.random() < 0.5,
+        ataf=random.random() < 0.3,
     )
 
 
@@ -88,31 +86,10 @@ def shrink(history, fails):
         incidents = history.incidents
         simpler = [history._replace(incidents=incidents[:n] + incidents[n + 1 :]) for n in range(len(incidents))]
         plain = {"junction": None, "way": "up", "radio_ticks": 0, "sweeps": False, "detection_ticks": 0}
+        plain |= {"overlaps": False, "ataf": False}
         simpler += [history._replace(**{key: value}) for key, value in plain.items()]
         simpler.append(history._replace(release_ticks=history.detection_ticks))
         found = next((one for one in simpler if one != history and fails(one)), None)
         if found is None:
             return history
         history = found
-
-
-@cache
-def layout_of(ttds, junction):
-    borders = [VSS_LENGTH * count for count in accumulate(ttds)]
-    end = borders.pop()
-    tracks, points = [{"id": "main", "start": -OUTSIDE, "end": end + OUTSIDE}], []
-    if junction is not None:
-        tracks[0]["end"] = at = VSS_LENGTH * (junction + 0.5)
-        tracks += [{"id": leg, "start": at, "end": end + OUTSIDE} for leg in ("left", "right")]
-        points = [{"id": "P", "toe": "main", "normal": "left", "reverse": "right"}]
-    htd = {
-        "areas": [{"start": 0, "end": end, "vss_length": VSS_LENGTH}],
-        "ttd_borders": [
-            {"track": t["id"], "position": x} for t in tracks for x in borders if t["start"] < x < t["end"]
-        ],
-        "timers": TIMERS,
-        "detection_delay": 0,
-    }
-    limits = [{"start": -OUTSIDE, "speed": 20}]
-    network = Network.model_validate({"tracks": tracks, "points": points, "speed_limits": limits, "htd": htd})
-    return Layout(SignallingPlan(network), network.htd)

@@ -35,7 +35,7 @@ class Way:
 
 
 class Vehicle:
-    def __init__(self, name, way, front, length, *, speed=TOP_SPEED, has_monitor=True):
+    def __init__(self, name, way, front, length, *, speed, has_monitor=True, error=0):
         self.name, self.way, self.front, self.length = name, way, front, length
         self.sections = way.under(self.rear, front)
         self.top_speed, self.speed = speed, 0.0
@@ -43,6 +43,8 @@ class Vehicle:
 
         self.in_mission = False
         self.has_monitor = has_monitor
+        self.error = error
+        """Of its estimated position. The true one is within the confidence interval, but may be at its very end."""
         self.data_length = length
         self.confirmed_rear = self.rear
         self.cut_until = self.silent_until = self.alarm_until = 0
@@ -52,6 +54,8 @@ class Vehicle:
         """Its authority: the sections with their entrances."""
         self.end, self.on_sight_until = front, -math.inf
         self.called_on = False
+        self.joins = None
+        """The vehicle that it closes up to, and then ends its mission."""
 
         self.drift = 0
         """The way in which it moves without an authority, as far as the assumptions let it."""
@@ -65,13 +69,19 @@ class Vehicle:
     def rear(self):
         return self.front - self.length
 
+    @property
+    def reported_on(self):
+        """The sections that its last report touched."""
+        report = self.last_heard and self.last_heard[1]
+        return self.way.under(report.assumed_rear, report.max_front) if report else []
+
     def report(self, tick):
         integrity = Integrity.CONFIRMED
         if not self.has_monitor or tick < self.silent_until:
             integrity = Integrity.NO_INFORMATION
         elif self.data_length != self.length or tick < self.alarm_until:
             integrity = Integrity.LOST
-        way, front = self.way, self.front
+        way, front = self.way, self.front + self.error
         return Report(
             time_ms=1000 * TICK_S * tick,
             direction=way.direction,
@@ -83,5 +93,5 @@ class Vehicle:
             speed=self.speed,
             length=self.data_length,
             integrity=integrity,
-            confirmed_rear=self.confirmed_rear - DOUBT,
+            confirmed_rear=self.confirmed_rear + self.error - DOUBT,
         )
