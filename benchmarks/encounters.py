@@ -31,6 +31,8 @@ COLUMNS = (
     *("Emergency brakes", "Needless stops", "Needless halts", "Margin (m): least, median"),
 )
 
+Keys = dict[str, Any]
+
 
 class Setting(NamedTuple):
     line_speed: int
@@ -71,7 +73,7 @@ class Encounter:
     emergency_brake: bool = False
 
     def observe(self, record: EventRecord) -> None:
-        details: dict[str, Any] = record.details
+        details: Keys = record.details
         match record.kind:
             case "motion" if self.speed_in_view is None and details["position"] >= self.obstacle - self.visibility:
                 self.speed_in_view = details["speed"]
@@ -88,9 +90,9 @@ class Encounter:
                 raise EncounterEnded
 
 
-def harmless_things(random: Random) -> Iterator[tuple[dict[str, Any], dict[str, Any] | None]]:
+def harmless_things(random: Random) -> Iterator[tuple[Keys, Keys | None]]:
     """Each with the entry that the repository has for it."""
-    drawn = (
+    drawn: tuple[tuple[Keys, tuple[float, float], Keys | None], ...] = (
         ({"kind": "car", "length": 4.4, "width": 1.8}, (3.2, 5.0), {"kind": "parking-lot", "offset": 2.3}),
         ({"kind": "fire"}, (5.0, 9.0), {"kind": "fire-prone", "offset": 4.0}),
         ({"kind": "animal"}, (8.0, 20.0), {"kind": "animal-zone"}),
@@ -103,7 +105,7 @@ def harmless_things(random: Random) -> Iterator[tuple[dict[str, Any], dict[str, 
         yield thing, place and {**place, **extent}
 
 
-def obstacle_event(random: Random, setting: Setting, position: float) -> dict[str, Any]:
+def obstacle_event(random: Random, setting: Setting, position: float) -> Keys:
     """One that walks in starts 8 m from the track, 15 to 20 s before a train at line speed would be there."""
     kinds = ("person", "animal") if setting.walks_in else ("person", "animal", "car", "debris")
     thing = {"action": "place-object", "id": "obstacle", "kind": random.choice(kinds), "position": position}

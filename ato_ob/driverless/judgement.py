@@ -68,7 +68,7 @@ WARINESS_IN_PLACE: Final = {
     (EntryKind.PARKING_LOT, ObjectClass.ROAD_VEHICLE): Wariness(0.0, 0.0, _IMMINENT, hears=True),
     (EntryKind.PARKING_LOT, ObjectClass.PERSON): Wariness(0.2, 0.2, _IMMINENT, hears=True),
 }
-"""What the repository changes."""
+"""What the repository changes. Where places overlap, the warier counts."""
 
 
 class Finding(NamedTuple):
@@ -102,18 +102,17 @@ def judge(track: Track, distance: float, speed: float, places: Iterable[Place]) 
 
 def _wariness(track: Track, places: Iterable[Place]) -> Wariness:
     size = max(track.length, track.width)
-    near_edge = abs(track.across.position) - track.width / 2
-    is_blaze = track.kind is ObjectClass.FIRE and size > _GARDEN_FIRE
-    if is_blaze:
+    if track.kind is ObjectClass.FIRE and size > _GARDEN_FIRE:
         usual = WARINESS[ObjectClass.FIRE]
         return usual._replace(danger=usual.danger + min(size / 2, usual.caution - usual.danger))
-    for place in places:
-        # Animals and smoke do not keep to their place, and a crossing lies across the track.
-        is_bounded = place.kind is EntryKind.PARKING_LOT or track.kind is ObjectClass.FIRE
-        is_within = not is_bounded or near_edge > place.offset - _EDGE_OF_PLACE
-        if is_within and (special := WARINESS_IN_PLACE.get((place.kind, track.kind))):
-            return special
-    return WARINESS[track.kind]
+    specials = (WARINESS_IN_PLACE.get((place.kind, track.kind)) for place in places if _is_within(track, place))
+    return max(filter(None, specials), default=WARINESS[track.kind])
+
+
+def _is_within(track: Track, place: Place) -> bool:
+    """Animals and smoke do not keep to their place, and a crossing lies across the track."""
+    is_bounded = place.kind is EntryKind.PARKING_LOT or track.kind is ObjectClass.FIRE
+    return not is_bounded or abs(track.across.position) - track.width / 2 > place.offset - _EDGE_OF_PLACE
 
 
 def _time_in_clearance(track: Track, gap: float) -> tuple[float, float]:

@@ -84,6 +84,10 @@ def test_motion_is_worked_out_from_positions_if_the_sensor_measures_no_speed():
     assert judge(tracked(CAR, 12, -3, speed_sigma=None), 100, 20, []).verdict is THREAT
 
 
+def test_a_crossing_in_a_parking_lot_is_watched_as_a_crossing():
+    assert judge(tracked(CAR, 6, -1, 1.8), 200, 20, [LOT, CROSSING]).verdict is THREAT
+
+
 def test_the_horn_is_for_what_can_hear_it():
     heard = [kind for kind in ObjectClass if judge(tracked(kind, 0), 200, 20, []).calls_for_horn]
     assert heard == [UNKNOWN, PERSON, CAR, TRAIN, ANIMAL, HARE]

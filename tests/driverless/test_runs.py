@@ -1,7 +1,11 @@
 """Whole runs in which sight, perception or the radio let the train down."""
 
+from pathlib import Path
+
 import pytest
 
+from atolab.scenario import load_scenario
+from atolab.simulation import Bench
 from protocol.ss126 import DRIVERLESS_PACKETS
 from tests.driverless.rig import Run, at, passing, thing
 
@@ -106,3 +110,21 @@ def test_a_standard_train_sees_nothing_of_the_extension():
     assert run.events("moving")
     assert not [packet for packet in run.packets("ss126") if packet["NID_PACKET_ATO"] in DRIVERLESS_PACKETS]
     assert max(packet["NID_PACKET"] for kind in ("ss130", "ss139") for packet in run.packets(kind)) < 240
+
+
+def test_it_stops_at_once_for_a_fire_that_it_sees_late():
+    run = Run(fog(60), thing("fire", 330, offset=4), line=ON_SIGHT, until=35).run()
+    assert waits(run) == ["fire"]
+    assert run.column("standstill", "position")[0] < 300
+
+
+def test_the_example_passes_across_two_tracksides_over_a_faulty_radio():
+    example = load_scenario(Path(__file__).parents[2] / "examples" / "driverless.yaml")
+    areas = [{"id": 1, "start": 0, "end": 2200}, {"id": 2, "start": 2200, "end": 4000}]
+    radio = {"profile": "ktcs", "faults": {"affects": "ato", "loss": "5 %", "duplication": "5 %", "jitter": "0.3 s"}}
+    bench, halts = Bench(example.revised(network=example.network.revised(ato={"areas": areas}), radio=radio)), []
+    bench.observers.append(lambda record: record.kind == "train_halt" and halts.append(record.details))
+    assert bench.run().failures == ()
+    assert {(halt["object"], round(halt["position"], -1)) for halt in halts if halt["cause"]} == {
+        ("large-animal", 2700)
+    }

@@ -41,11 +41,15 @@ def telegram(nid, n_pig, packets=(), **header):
 
 
 class Rig:
-    def __init__(self, *, known=True, faces_nominal=True, brakes=BRAKES, scale=1.0, tolerance=0.0, **national):
+    def __init__(
+        self, *, known=True, faces_nominal=True, brakes=BRAKES, scale=1.0, tolerance=0.0, train_data=None, **national
+    ):
         """The odometer reads `scale` times the truth, and owns up to `tolerance`."""
         stored = StoredPosition(p.NID_C, 1, faces_nominal, START - ANTENNA, 0.0) if known else None
         values = NationalValues(**national)
-        self.etcs = EtcsOnboard(ADDRESSES, 77, train(brakes), stored_position=stored, national_values=values)
+        self.etcs = EtcsOnboard(
+            ADDRESSES, 77, train(brakes, **train_data or {}), stored_position=stored, national_values=values
+        )
         self.now_ms, self.front, self.speed, self.acceleration = POWER_UP_MS, float(START), 0.0, 0.0
         self.lrbg = 1 if known else None
         self.to_rbc, self.to_ato, self.events, self.balises = [], [], [], []
