@@ -21,7 +21,7 @@ from rail_model.timetable import format_clock
 
 _PREFIX = b"\0"
 """Holds the place of the copy's number."""
-_NUMBERED = re.compile(rb'(/|"train":")(\d+)"')
+_NUMBERED = re.compile(rb'("(?:from|to)":"[^"/]*/|"train":")(\d+)"')
 _TIMED = re.compile(rb'(\{"t":|"arrival_ms":|"departure_ms":)(\d+)')
 
 

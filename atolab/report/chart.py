@@ -104,7 +104,18 @@ class Chart:
         """Why a new fold begins."""
         states = {field.name: meaning_of(field) for field in fields if field.name in stream.coded}
         before, self._states[id(stream)] = self._states.get(id(stream), states), states
-        return _shortened(", ".join(f"{name} {state}" for name, state in states.items() if before.get(name) != state))
+        changed = (name for name, state in states.items() if before.get(name) != state)
+        return _shortened("; ".join(f"{name} {_news(before.get(name, ''), states[name])}" for name in changed))
+
+
+def _news(before: str, after: str) -> str:
+    """Of a long list of flags, only those that have come or gone."""
+    old, new = before.split(", "), after.split(", ")
+    if not set(old) & set(new):
+        return after
+    return ", ".join(
+        [*(f"+{flag}" for flag in new if flag not in old), *(f"−{flag}" for flag in old if flag not in new)]
+    )
 
 
 def meaning_of(field: Field) -> str:

@@ -75,7 +75,7 @@ class _Link:
     def open(self, number: int | None) -> Stream:
         layout = self.codec and self.codec.layout
         declared = layout.select(-1 if number is None else number) if isinstance(layout, OneOf) else layout
-        stream = self.streams[number] = Stream(self.train, self.codec, _coded_in(declared) if declared else ())
+        stream = self.streams[number] = Stream(self.train, self.codec, coded_in(declared) if declared else ())
         return stream
 
 
@@ -184,7 +184,7 @@ def codec_of(kind: str, profile: str) -> Codec | None:
 
 
 @cache
-def _coded_in(declared: Node) -> tuple[str, ...]:
+def coded_in(declared: Node) -> tuple[str, ...]:
     """The variables that tell a state rather than measure something: enumerations and qualifiers."""
     variables = (node for node in walk(declared) if isinstance(node, Variable))
     return tuple(dict.fromkeys(v.name for v in variables if v.codes or v.name.startswith("Q_")))

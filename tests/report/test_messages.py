@@ -42,6 +42,14 @@ def test_a_fold_ends_where_a_coded_variable_changes(rows, lines):
     assert [row["t"] for row in rows if "Q_DWELLTIME_INFO train hold" in row.get("note", "")] == [held_ms]
 
 
+def test_of_a_set_of_flags_only_the_change_is_named(rows):
+    notes = [
+        row["note"] for row in rows if row["label"] == "Train to ATO, fast" and "Q_RST_SupTB" in row.get("note", "")
+    ]
+    assert any("Q_RST_SupTB +" in note for note in notes)
+    assert not any("dynamic brake available" in note for note in notes[1:])
+
+
 def test_the_fields_tile_the_bits(run):
     packets = [detail for detail in parcel(run / "report.html", "details-0-0") if "hex" in detail]
     assert len(packets) > 100

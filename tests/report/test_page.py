@@ -99,6 +99,8 @@ def test_of_many_trains_only_what_is_chosen_is_drawn(page, day, tmp_path):
     page.select_option("#period", label="09:00 to 10:00")
     settle(page)
     assert texts(page, "#time-figure .annotation-text") == ["412", "512", "612", "712"]
+    hours = page.evaluate("document.getElementById('time-figure').data[0].x.filter(Boolean).map(x => x.slice(11, 13))")
+    assert (len(hours) > 100, set(hours)) == (True, {"08", "09"})
     page.evaluate("Plotly.relayout('time-figure', {'xaxis.range': ['2026-01-05 09:14', '2026-01-05 09:21']})")
     settle(page)
     assert texts(page, "#time-figure .annotation-text") == ["512"]

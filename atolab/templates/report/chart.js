@@ -9,6 +9,7 @@ const roleOf = (address) => address.split("/")[0];
 
 class Chart {
   list = byId("chart-rows");
+  hint = byId("packet").firstElementChild;
   hiddenGroups = new Set(["routine"]);
   shown = []; // the indices of the rows that pass the filters
   first = 0; // where the page begins in `shown`
@@ -26,6 +27,7 @@ class Chart {
   async load(run) {
     Object.assign(this, await parcel(`chart-${run}`), { run, chosen: null });
     byId("chart-run").selectedIndex = run;
+    byId("packet").replaceChildren(this.hint);
     byId("chart-train").replaceChildren(new Option("All", ""), ...this.trains.map((train) => new Option(train, train)));
     const names = [...Object.keys(this.groups).map((kind) => [kind, kind]), ...Object.entries(EVENT_GROUPS)];
     byId("chart-groups").replaceChildren(...names.map(([group, name]) => this.checkbox(group, name)));
@@ -35,7 +37,7 @@ class Chart {
   follow(train) {
     byId("chart-train").value = this.trains.includes(train) ? train : "";
     byId("chart-lacks").hidden = !train || this.trains.includes(train);
-    byId("chart-lacks").textContent = `No message of train ${train} is in this page. Try: atolab report RUN --train ${train}`;
+    byId("chart-lacks").textContent = `This page has no message of ${train}. Try: atolab report RUN --train ${train}`;
     this.filter();
   }
 
@@ -89,14 +91,16 @@ class Chart {
     const [from, to] = [row.from, row.to].map((address) => this.lanes.indexOf(roleOf(address ?? "")));
     const isFolded = row.count && byId("chart-fold").checked;
     const party = !row.to && row.from && `${roleOf(row.from)}:`;
-    const label = [row.alarm && "!", row.lost && "LOST", isFolded && `${row.count} ×`, party, row.label].filter(Boolean).join(" ");
-    const says = element("div", { className: "says" }, label, element("span", { className: "note" }, ` ${row.note ?? ""}`));
+    const label = [row.alarm && "!", row.lost && "LOST", isFolded && `${row.count} ×`, party, row.label];
+    const note = element("span", { className: "note" }, ` ${row.note ?? ""}`);
+    const says = element("div", { className: "says" }, label.filter(Boolean).join(" "), note);
     const lanes = element("div", { className: "lanes" }, element("div", { className: "words" }, says));
     if (row.to) lanes.append(element("div", { className: "arrow" }));
     lanes.style.setProperty("--left", Math.max(row.to ? Math.min(from, to) : from, 0) + 0.5);
     lanes.style.setProperty("--span", Math.abs(to - from));
     const when = `${clockText(this.origin, row.t)} ${byId("chart-train").value ? "" : (row.train ?? "")}`;
-    const kinds = { mark: row.mark, event: !row.to, leftwards: to < from, folded: isFolded, lost: row.lost, alarm: row.alarm };
+    const { mark, lost, alarm } = row;
+    const kinds = { mark, lost, alarm, event: !row.to, leftwards: to < from, folded: isFolded };
     const properties = {
       className: ["row", ...Object.keys(kinds).filter((kind) => kinds[kind])].join(" "),
       role: "option",

@@ -1,7 +1,7 @@
 // The figures come ready-made from Python, with times as seconds since `layout.meta.origin`.
 
 const PLOT_OPTIONS = { responsive: true, displaylogo: false, modeBarButtonsToRemove: ["select2d", "lasso2d"] };
-const PRINTED_WIDTH = 1000;
+const PRINTED_WIDTH = 960;
 
 function withDates({ data, layout }) {
   if (!layout.meta) return { data, layout };

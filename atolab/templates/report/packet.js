@@ -6,7 +6,8 @@ function describeRow(row, detail, origin) {
   const ends = row.to ? `${row.from} to ${row.to}, ${row.group}, ${detail.hex.length / 2} bytes` : row.from;
   const facts = [clockText(origin, row.t), ends, row.lost && "lost on the way"];
   const period = Math.round((row.until - row.t) / (row.count - 1));
-  const fold = `The first of ${row.count}, one every ${period} ms on average until ${clockText(origin, row.until ?? 0)}.`;
+  const until = clockText(origin, row.until ?? row.t);
+  const fold = `The first of ${row.count}, one every ${period} ms on average until ${until}.`;
   return [
     element("h3", {}, row.label),
     element("p", { className: "quiet" }, facts.filter(Boolean).join(", ")),
@@ -44,5 +45,6 @@ function describePacket({ hex, fields, problems }) {
   }
   const headings = cells("th", ["Bit", "Field", "Bits", "Raw", "Meaning"], ["number", "", "", "number"]);
   const table = element("table", {}, element("thead", {}, element("tr", {}, ...headings)), body);
-  return [...problems.map((problem) => element("p", { className: "over" }, problem)), dump, ...(fields.length ? [table] : [])];
+  const complaints = problems.map((problem) => element("p", { className: "over" }, problem));
+  return [...complaints, dump, ...(fields.length ? [table] : [])];
 }

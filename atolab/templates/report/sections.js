@@ -3,7 +3,10 @@
 const MOST_SPELLS_DRAWN = 4000;
 const MOST_TRAINS_NAMED = 30;
 const HOUR_S = 3600;
-const hatched = (shape, fgcolor, bgcolor) => ({ fillcolor: bgcolor, fillpattern: { shape, fgcolor, bgcolor, size: 7 } });
+const hatched = (shape, fgcolor, bgcolor) => ({
+  fillcolor: bgcolor,
+  fillpattern: { shape, fgcolor, bgcolor, size: 7 },
+});
 const SPELL_STYLES = {
   "TTD occupied": { fill: "none", line: { width: 1, color: "#566273", dash: "dot" } },
   occupied: { fillcolor: "rgba(214, 72, 60, .3)" },
@@ -64,8 +67,8 @@ class TimeDistance {
   follow(change) {
     if (!Object.keys(change).some((key) => /axis\d?\.(auto)?range/.test(key))) return;
     const { xaxis, yaxis } = this.place.layout;
-    const seconds = (date) => (Date.parse(`${date.replace(" ", "T")}${date.includes(":") ? "Z" : ""}`) - this.origin) / 1000;
-    const zoomed = xaxis.range.map(seconds);
+    const asUtc = (date) => Date.parse(date.includes(":") ? `${date.replace(" ", "T")}Z` : date);
+    const zoomed = xaxis.range.map((date) => (asUtc(date) - this.origin) / 1000);
     this.period = xaxis.autorange || zoomed.some(Number.isNaN) ? this.whole : zoomed;
     this.positions = yaxis.autorange ? this.figure.layout.yaxis.range : yaxis.range;
     inTurn(() => this.draw());
@@ -90,7 +93,7 @@ class TimeDistance {
       });
     const isCrowded = boxes.length > MOST_SPELLS_DRAWN;
     byId("time-caption").textContent = isCrowded
-      ? `The ${boxes.length} occupations of sections in view are too many to draw: choose a period or a track, or zoom in.`
+      ? `${boxes.length} occupations of sections are too many to draw: choose a period or a track, or zoom in.`
       : this.hasVss
         ? "The areas are the VSS states that the RBC holds; what is blank is free. Dotted frames are occupied TTD."
         : "The areas are the occupied blocks, as train detection sees them.";
