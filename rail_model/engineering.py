@@ -2,6 +2,7 @@
 
 import math
 from bisect import bisect_left, insort
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import count, pairwise
 
@@ -17,6 +18,7 @@ from rail_model.infrastructure import (
     Track,
 )
 from rail_model.network import Network
+from rail_model.profile import Section, StepProfile
 
 LONGEST_BLOCK = 2000.0
 SHORTEST_BLOCK = 250.0
@@ -55,16 +57,21 @@ def with_default_equipment(network: Network) -> tuple[Network, list[str]]:
     return network, notes
 
 
-def _platforms(network: Network, track: Track) -> list[Platform]:
-    return [platform for station in network.stations for platform in station.platforms if platform.track == track.id]
+def platforms_by_track(network: Network) -> dict[str, list[Platform]]:
+    found: dict[str, list[Platform]] = {track.id: [] for track in network.tracks}
+    for station in network.stations:
+        for platform in station.platforms:
+            found[platform.track].append(platform)
+    return found
 
 
 def _markers(network: Network) -> Iterator[Marker]:
+    platforms = platforms_by_track(network)
     for direction in Direction:
         numbers = count(1)
         for track in network.tracks:
             limit = direction.sign * track.exit(direction) - POINTS_CLEARANCE
-            for running in _marker_positions(track, direction, _platforms(network, track), limit):
+            for running in _marker_positions(track, direction, platforms[track.id], limit):
                 yield Marker(
                     id=f"{direction.name[0]}{next(numbers)}",
                     track=track.id,
@@ -84,15 +91,19 @@ def _marker_positions(track: Track, direction: Direction, platforms: list[Platfo
         positions.append(limit - OVERLAP)
     entry = direction.sign * track.exit(direction.opposite)
     between = _fillers([entry, *positions], LONGEST_BLOCK)
-    return sorted([*positions, *(x for x in between if not any(p.covers(direction.sign * x) for p in platforms))])
+    is_clear = StepProfile.lowest(Section(one.start, math.nextafter(one.end, math.inf), 0.0) for one in platforms).at
+    return sorted([*positions, *(x for x in between if is_clear(direction.sign * x))])
 
 
 def _balise_groups(network: Network) -> Iterator[BaliseGroup]:
-    ids = count(1)
+    ids, platforms, markers = count(1), platforms_by_track(network), defaultdict(list)
+    for marker in network.markers:
+        markers[marker.track].append(marker)
     for track in network.tracks:
         first, last = track.start + SHORTEST_BALISE_GAP, track.end - SHORTEST_BALISE_GAP - BALISE_SPACING
         placed: list[float] = []
-        _place(placed, (x for x in _wanted_balises(network, track) if first <= x <= last))
+        wanted = _wanted_balises(network, track, platforms[track.id], markers[track.id])
+        _place(placed, (x for x in wanted if first <= x <= last))
         _place(placed, (first, last) if first <= last else ())
         _place(placed, _fillers(list(placed), LONGEST_BALISE_GAP))
         for position, number in zip(placed, ids, strict=False):
@@ -101,16 +112,17 @@ def _balise_groups(network: Network) -> Iterator[BaliseGroup]:
             yield BaliseGroup(id=number, track=track.id, position=position)
 
 
-def _wanted_balises(network: Network, track: Track) -> Iterator[float]:
+def _wanted_balises(
+    network: Network, track: Track, platforms: list[Platform], markers: list[Marker]
+) -> Iterator[float]:
     """The most important come first, as they win where two would be too close."""
     yield from _class_b_borders(network, track)
     for distance in BALISES_BEFORE_STOP:
-        for platform in _platforms(network, track):
+        for platform in platforms:
             for direction in Direction:
                 yield round(platform.stopping_point(direction, Alignment.FRONT) - direction.sign * distance)
-    for marker in network.markers:
-        if marker.track == track.id:
-            yield round(marker.position - marker.direction.sign * BALISE_BEFORE_MARKER)
+    for marker in markers:
+        yield round(marker.position - marker.direction.sign * BALISE_BEFORE_MARKER)
 
 
 def _class_b_borders(network: Network, track: Track) -> list[float]:

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
 
+from rail_model.engineering import platforms_by_track
 from rail_model.htd import Htd, HtdArea
 from rail_model.infrastructure import Direction, Marker, Track
 from rail_model.network import Network
@@ -30,6 +31,7 @@ class Subsections:
         self._network = network
         self._htd = htd
         self._areas = htd.areas or (HtdArea(start=network.extent.start, end=network.extent.end),)
+        self._platforms = platforms_by_track(network)
         self._markers: dict[str, list[Marker]] = defaultdict(list)
         for marker in network.markers:
             self._markers[marker.track].append(marker)
@@ -86,8 +88,7 @@ class Subsections:
         sign, margins = direction.sign, self._htd.margins
         facing = (marker for marker in self._markers[track.id] if marker.direction is direction)
         real = sorted((sign * marker.position, sign * marker.supervised_location) for marker in facing)
-        platforms = (one for station in self._network.stations for one in station.platforms if one.track == track.id)
-        stops = sorted(sign * platform.stopping_point(direction) for platform in platforms)
+        stops = sorted(sign * platform.stopping_point(direction) for platform in self._platforms[track.id])
         short, long = margins.short_overlap + margins.rear, (margins.long_overlap or math.inf) + margins.rear
         for border in sorted(sign * position for position in self.vss_borders[track.id]):
             ahead, stop = bisect_left(real, (border,)), bisect_right(stops, border) - 1

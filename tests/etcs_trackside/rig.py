@@ -314,7 +314,7 @@ class Cab:
         assert max(heard.speeds[0][0], heard.gradients[0][0]) <= self.front
         assert min(heard.speeds[-1][0], heard.gradients[-1][0]) >= heard.danger_point
         self.authority, self.end, self.danger_point = heard, heard.end, heard.danger_point
-        mode = Mode.OS if (heard.on_sight_until or -math.inf) > self.front else Mode.FS
+        mode = Mode.OS if heard.on_sight_until is not None and heard.on_sight_until > self.front else Mode.FS
         if self.level is Level.LEVEL_2 and mode is not self.mode:
             self.change_mode(mode)
 

@@ -162,7 +162,7 @@ class WholeTrackside(World):
         train, message = cab.vehicle, RADIO.decode(data)
         sent = Description(message, cab.origin_of(message))
         if message["NID_MESSAGE"] in AUTHORITIES:
-            start = sent.on_sight_until or -math.inf
+            start = -math.inf if sent.on_sight_until is None else sent.on_sight_until
             self.given[train.name] = Given(start, sent.danger_point) if start < sent.end else None
             self.grants += start < sent.end
         elif message["NID_MESSAGE"] == etcs.Message.CONDITIONAL_EMERGENCY_STOP and self.given.get(train.name):
