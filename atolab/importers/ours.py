@@ -5,7 +5,7 @@ from typing import TypeVar, get_args
 
 from pydantic import BaseModel
 
-from atolab.importers.reader import Imported, Part, Request, only_one
+from atolab.importers.reader import Imported, Part, Request, last_of
 from atolab.importers.source import Source
 from rail_model.network import Network
 from rail_model.timetable import Timetable
@@ -23,16 +23,18 @@ def holds(source: Source) -> set[Part]:
 
 
 def read(sources: Sequence[Source], request: Request) -> Imported:
+    result = Imported()
+
     def part(name: Part, model: type[ModelT]) -> ModelT | None:
         if not (found := [source for source in sources if name in holds(source) & request.wanted]):
             return None
-        document = only_one(found).document
+        document = last_of(found, result.unused).document
         return document.validate(model, document.body(f"atolab-{name}", VERSIONS[name]))
 
-    train = part("train", Train)
-    return Imported(
-        part("line", Network), train, part("timetable", Timetable), assumed=defaults_of(train) if train else []
-    )
+    result.network, result.train = part("line", Network), part("train", Train)
+    result.timetable = part("timetable", Timetable)
+    result.assumed = defaults_of(result.train) if result.train else []
+    return result
 
 
 def defaults_of(train: Train) -> list[str]:

@@ -7,7 +7,6 @@ from typing import Literal, Protocol
 
 from pydantic import ValidationError
 
-from atolab.errors import InputError
 from atolab.importers.source import Source
 from rail_model.network import Network
 from rail_model.timetable import Timetable
@@ -75,11 +74,10 @@ class Reader(Protocol):
     def read(self, sources: Sequence[Source], request: Request) -> Imported: ...
 
 
-def only_one(sources: Sequence[Source]) -> Source:
-    """For a format that has everything in one file."""
-    if len(sources) > 1:
-        raise InputError(f"{sources[1].path}: gives the same as {sources[0].path}; leave one of them out")
-    return sources[0]
+def last_of(sources: Sequence[Source], unused: list[str]) -> Source:
+    """For a format that has everything in one file. As with any flag that is given twice, the later one holds."""
+    unused += [f"{source.path}, as {sources[-1].path} takes its place" for source in sources[:-1]]
+    return sources[-1]
 
 
 def first_fault(failure: ValidationError) -> str:

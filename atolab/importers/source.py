@@ -63,6 +63,8 @@ class Source:
 def _container(path: Path) -> Container:
     if path.is_dir():
         return Container.FOLDER
+    if path.is_fifo():
+        return Container.DATA  # A pipe can be read only once, so nobody may look ahead.
     with path.open("rb") as file:
         head = file.read(_HEAD_BYTES)
     if head.startswith((b"PK\x03\x04", b"PK\x05\x06")):

@@ -1,6 +1,7 @@
 """Tracks and trains in the JSON of TTOBench (Kouzoupis, Pendharkar and Corman, 2023)."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from typing import Annotated, Any, NoReturn, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, Field, ValidationError
@@ -8,7 +9,7 @@ from pydantic import BaseModel, BeforeValidator, Field, ValidationError
 from atolab.documents import Document, suggestion
 from atolab.importers.plain_line import TRACK_BEYOND_ENDS, platform_before, track_around
 from atolab.importers.plain_train import MASS_PER_METRE, UNKNOWN_BRAKES, with_etcs_brakes
-from atolab.importers.reader import Imported, Part, Request, only_one
+from atolab.importers.reader import Imported, Part, Request, last_of
 from atolab.importers.source import Source
 from rail_model import units
 from rail_model.base import Model, Place
@@ -83,12 +84,13 @@ def holds(source: Source) -> set[Part]:
 
 
 def read(sources: Sequence[Source], request: Request) -> Imported:
-    document = only_one(sources).document
+    unused: list[str] = []
+    document = last_of(sources, unused).document
     imported = _train(document) if "train" in request.wanted else _track(document, request.train_length)
     known = ["metadata", *_TRAIN_QUANTITIES] if imported.train else _TRACK_KEYS
     if unknown := [str(key) for key in document.data if key not in known]:
-        imported.unused.append(f"{document.path.name}: {', '.join(unknown)}")
-    return imported
+        unused.append(f"{document.path.name}: {', '.join(unknown)}")
+    return replace(imported, unused=unused)
 
 
 def _track(document: Document, train_length: float) -> Imported:

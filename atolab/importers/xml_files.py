@@ -73,10 +73,10 @@ class Node:
 
 
 def read_xml(path: Path) -> Node:
-    with path.open("rb") as file:
-        raw = file.read(MAX_BYTES + 1)
-    if len(raw) > MAX_BYTES:
+    if (size := path.stat().st_size) > MAX_BYTES:
         raise InputError(f"{path}: larger than the limit of {MAX_BYTES >> 20} MiB")
+    with path.open("rb") as file:
+        raw = file.read(size)
     parser = DefusedExpatParser(forbid_dtd=True)
     parser.setContentHandler(builder := _Builder(path, parser))
     try:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from atolab.importers.railtoolkit.paths import read_path
 from atolab.importers.railtoolkit.trains import read_train
-from atolab.importers.reader import Imported, Part, Request, only_one
+from atolab.importers.reader import Imported, Part, Request, last_of
 from atolab.importers.source import Source
 
 OPTIONS = frozenset({"select"})
@@ -19,4 +19,7 @@ def holds(source: Source) -> set[Part]:
 def read(sources: Sequence[Source], request: Request) -> Imported:
     if "train" in request.wanted:
         return read_train([source.document for source in sources], request.options.select)
-    return read_path(only_one(sources).document, request.options.select, request.train_length)
+    unused: list[str] = []
+    result = read_path(last_of(sources, unused).document, request.options.select, request.train_length)
+    result.unused += unused
+    return result

@@ -182,7 +182,7 @@ def _restrictions(segments: Sequence[Segment], points: Sequence[TimingPoint], re
                 constraint.child("AdditionalSpeedRestriction"),
             )
             (start, end), speed = segment.span(constraint), restriction and _speed(restriction, "ASR_Speed")
-            begins, ends = moment(constraint, "startTime"), moment(constraint, "endTime")
+            begins, ends = (moment(constraint, name, is_bound=True) for name in ("startTime", "endTime"))
             what = f"temporary constraint {kind} from {start:g} to {end:g} m"
             if speed is None or start == end:
                 result.unused.append(what)

@@ -17,6 +17,7 @@ ModelT = TypeVar("ModelT", bound=Model)
 _DECIMAL = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _DURATION = re.compile(r"P(?=.)(?:(\d{1,9})D)?(?:T(?=.)(?:(\d{1,9})H)?(?:(\d{1,9})M)?(?:(\d{1,9}(?:\.\d+)?)S)?)?")
 _LARGEST = 1e9
+_YEARS = range(2010, 2099)
 
 
 def required(node: Node, name: str, value: T | None) -> T:
@@ -49,8 +50,8 @@ def seconds(node: Node, name: str) -> float | None:
     return sum(float(part or 0) * unit for part, unit in zip(parts.groups(), (86400, 3600, 60, 1), strict=True))
 
 
-def moment(node: Node, name: str) -> dt.datetime | None:
-    """To the second, and in UTC unless it says otherwise."""
+def moment(node: Node, name: str, *, is_bound: bool = False) -> dt.datetime | None:
+    """To the second, and in UTC unless it says otherwise. The bound of a period may lie in any year."""
     if (given := node.get(name)) is None:
         return None
     try:
@@ -59,6 +60,8 @@ def moment(node: Node, name: str) -> dt.datetime | None:
         read = None
     if read is None or ":" not in given:
         node.refuse(f"{name}: expected a time such as 2026-01-05T08:00:00Z, found {given[:60]!r}")
+    if read.year not in _YEARS and not is_bound:
+        node.refuse(f"{name}: {given} must lie between 2010 and 2098, as in SUBSET-126")
     return read.replace(microsecond=0, tzinfo=read.tzinfo or dt.UTC)
 
 
