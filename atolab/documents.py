@@ -149,14 +149,22 @@ _FastLoader: type[Loader] = type("_FastLoader", (yaml.CSafeLoader, _Rules), {}) 
 """The same, several times as fast."""
 
 
-def read_text(path: Path) -> str:
+def read_bytes(path: Path) -> bytes:
+    """Piece by piece, so that neither a small file nor an endless one takes more memory than it must."""
+    raw = bytearray()
     try:
         with path.open("rb") as file:
-            raw = file.read(MAX_BYTES + 1)
+            while len(raw) <= MAX_BYTES and (piece := file.read(2**16)):
+                raw += piece
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
     if len(raw) > MAX_BYTES:
         raise InputError(f"{path}: larger than the limit of {MAX_BYTES >> 20} MiB")
+    return bytes(raw)
+
+
+def read_text(path: Path) -> str:
+    raw = read_bytes(path)
     # JSON's rules for telling UTF-8, -16 and -32 apart are YAML's too.
     encoding = json.detect_encoding(raw)
     try:

@@ -139,3 +139,9 @@ def test_a_feed_gives_the_timetable_for_a_line_of_ones_own(feed):
 def test_a_feed_for_another_line_is_refused(feed):
     with pytest.raises(InputError, match="the line has Harbour, Market, Lighthouse, and the feed Alder, Birch, Cedar"):
         load(line=EXAMPLES / "line.yaml", timetable=feed())
+
+
+def test_a_second_way_of_the_same_length_is_not_laid_onto_the_first(feed):
+    found = imported(feed({"north": "B 08:00, X 08:02, C 08:04", "south": "B 09:00, Y 09:02, C 09:04"}))
+    assert list(middles(found.network)) == ["Birch", "Box", "Cedar"]
+    assert noted(found, "lie apart from the rest: south")

@@ -202,6 +202,7 @@ FAULTS = [
     ("speeds", "km,km/h\n0,80" + "," * 200_000, "row 2: not valid CSV: longer than the limit"),
     ("speeds", "km,km/h" + "\n" * 2**20 + "0,80", "more than the limit of 1,048,576 rows"),
     ("speeds", b"\xd0\xcf\x11\xe0\xa1\xb1", "an XLS workbook"),
+    ("gradients", "Position,,Gradient,\n0,km,1,%", "row 2, column 'Position': '0': no unit is given"),
     ("gradients", "km,Gradient\n0,1", "as in 'Gradient (‰)' or 'Gradient (%)'"),
     ("stations", CLEAN["stations"] + "market,2000", "row 5, column 'Position (m)': 'market' is already at another"),
     ("stations", CLEAN["stations"] + "Quay,\n", "row 5, column 'Position (m)': the cell is empty"),

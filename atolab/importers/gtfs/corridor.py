@@ -55,14 +55,19 @@ class Corridor:
     def _fits(self, gap: list[tuple[str, float]]) -> bool:
         (first, start), (last, end) = gap[0], gap[-1]
         length = self.positions[last] - self.positions[first]
-        return bool(self._way(first, last)) and (len(gap) == 2 or abs(end - start - length) <= _OTHER_WAY * length)
+        if not (way := self._way(first, last)) or (len(gap) > 2 and abs(end - start - length) > _OTHER_WAY * length):
+            return False
+        return all(abs(position - self.positions[known]) >= 1 for _, position in self._placed(gap) for known in way)
 
-    def _insert(self, gap: list[tuple[str, float]]) -> None:
+    def _placed(self, gap: list[tuple[str, float]]) -> list[tuple[str, float]]:
+        """The new stations between two known ones, in proportion to their distances."""
         (first, start), (last, end) = gap[0], gap[-1]
         scale = (self.positions[last] - self.positions[first]) / (end - start)
-        before = first
-        for station, distance in gap[1:-1]:
-            position = self.positions[first] + (distance - start) * scale
+        return [(station, self.positions[first] + (distance - start) * scale) for station, distance in gap[1:-1]]
+
+    def _insert(self, gap: list[tuple[str, float]]) -> None:
+        before, last = gap[0][0], gap[-1][0]
+        for station, position in self._placed(gap):
             lower, upper = next(leg for leg in pairwise(self._way(before, last)) if self.positions[leg[1]] >= position)
             self.above[lower][self.above[lower].index(upper)] = station
             self.below[upper][self.below[upper].index(lower)] = station

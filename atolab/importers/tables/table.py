@@ -183,6 +183,8 @@ def _headings(rows: Sequence[Row], index: int, *, is_first: bool) -> dict[int, H
         return None
     headings = {column: Heading(text) if text[0].isdigit() else heading_of(text) for column, text in cells.items()}
     roles = {heading.role for heading in headings.values() if heading.role}
+    if Role.STATION not in roles and _describes_line(roles) and any(text[0].isdigit() for text in cells.values()):
+        return None  # values with their units in cells of their own
     if _describes_line(roles) or (Role.STATION in roles and roles.intersection(TIMES)):
         return headings
     # With a column for each train, the corner names the stations or the trains, or is empty.

@@ -9,12 +9,12 @@ from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
+from atolab.documents import read_bytes
 from atolab.errors import InputError
 from atolab.importers.tables.grid import Grid, RowCollector
 from atolab.importers.tables.headings import heading_of
 from atolab.importers.tables.values import is_time
 
-MAX_BYTES = 32 * 2**20
 MAX_LINE = 100_000
 _SEPARATORS = "\t;,|"
 _CODE_PAGES = ("cp1252", "cp1250")
@@ -25,10 +25,7 @@ _FOREIGN = re.compile(rf"[^\x00-\x7f{_SYMBOLS}]+")
 
 
 def read_text(path: Path, encoding: str | None, assumed: list[str]) -> Grid:
-    with path.open("rb") as file:
-        raw = file.read(MAX_BYTES + 1)
-    if len(raw) > MAX_BYTES:
-        raise InputError(f"{path}: larger than the limit of {MAX_BYTES >> 20} MiB")
+    raw = read_bytes(path)
     if raw.startswith(_OLD_EXCEL):
         raise InputError(f"{path}: an XLS workbook, or one with a password; save it as XLSX without one")
     text = _decode(path, raw, encoding, assumed).removeprefix("\ufeff").rstrip("\x1a")
