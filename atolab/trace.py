@@ -6,6 +6,7 @@ import re
 import zlib
 from binascii import unhexlify
 from collections.abc import Callable, Collection, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from io import BufferedIOBase
@@ -208,6 +209,9 @@ def _blocks(path: Path) -> Iterator[bytes]:
                 begun += rest
                 if len(begun) >= LONGEST_LINE:
                     raise InputError(f"{path}: a line is longer than the limit of {LONGEST_LINE >> 20} MiB")
+            with suppress(ValueError, RecursionError):  # the last line may lack its end, or be cut short
+                json.loads(begun)
+                yield bytes(begun + b"\n")
     except EOFError:
         return
     except (zlib.error, gzip.BadGzipFile) as error:

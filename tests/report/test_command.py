@@ -58,7 +58,7 @@ def test_another_writer_may_spell_the_records_its_own_way(lines, tmp_path):
     header = write_trace(tmp_path / "header", lines[:1]).read_bytes()
     packet = '{"hex": "0A", "kind": "ss130", "to": "b", "from": "a", "t": 5, "lost": false}'
     event = '{"t":6,"from":"a","event":"note","details":{"to":"b","hex":"zz"}}'
-    (tmp_path / "trace").write_bytes(gzip.decompress(header) + f"{packet}\r\n\r\n{event}\r\n".encode())
+    (tmp_path / "trace").write_bytes(gzip.decompress(header) + f"{packet}\r\n\r\n{event}".encode())
     assert list(read_trace(tmp_path / "trace")) == [
         PacketRecord(5, "a", "b", "ss130", b"\n", False),
         EventRecord(6, "a", "note", {"to": "b", "hex": "zz"}),
