@@ -56,13 +56,8 @@ class Tcms:
     @property
     def traction_ready(self) -> bool:
         etcs = self.etcs
-        blocked = etcs.traction_cut_off or etcs.service_brake or self._brakes_hard
+        blocked = etcs.traction_cut_off or etcs.service_brake or self.demand.emergency_brake
         return self.desk.active and self.desk.main_switch_closed and self.doors.closed and not blocked
-
-    @property
-    def _brakes_hard(self) -> bool:
-        by_others = self.imposed_emergency_brake or self.brake_pipe_open
-        return self.etcs.emergency_brake or self.desk.emergency_brake or by_others
 
     def secure(self) -> None:
         """Put the brakes as they are on a train that was left standing here."""
@@ -74,6 +69,8 @@ class Tcms:
             self._obey_door_commands(now_ms, command)
 
     def decide(self, now_ms: int) -> Demand:
+        by_others = self.imposed_emergency_brake or self.brake_pipe_open
+        self.demand.emergency_brake = self.etcs.emergency_brake or self.desk.emergency_brake or by_others
         ato = self._ato if self.etcs.automatic_driving and not self.bars_ato else None
         lever = self.desk.lever if self.imposed_lever is None else self.imposed_lever
         silent = ato is not None and now_ms > self._ato_until_ms
@@ -88,7 +85,6 @@ class Tcms:
             self._set(lever)
         else:
             self._obey(ato)
-        self.demand.emergency_brake = self._brakes_hard
         self._hold(ato)
         return self.demand
 
