@@ -122,9 +122,19 @@ def test_an_event_at_a_place_or_a_state_takes_effect():
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (["--line", "a.json"], "needs both --line and --train"),
+        (["--line", "a.json"], "needs a scenario, or both --line and --train"),
         ([SHUTTLE, "--supplement", "5"], "a scenario has its own line"),
-        (["--line", "a", "--train", "b", "--supplement", "nan"], "--supplement must be between"),
+        (
+            [
+                "--line",
+                SHUTTLE.with_name("line.yaml"),
+                "--train",
+                SHUTTLE.with_name("train.yaml"),
+                "--supplement",
+                "nan",
+            ],
+            "--supplement must be between",
+        ),
         (["gone.yaml"], "gone.yaml: No such file or directory"),
         ([SHUTTLE, "--out", SHUTTLE], "shuttle.yaml: File exists"),
     ],
