@@ -45,7 +45,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print JSON instead of tables")
 
 
-def execute(args: argparse.Namespace) -> int:
+def scenario_of(args: argparse.Namespace) -> Scenario:
+    """`atolab console` takes the same arguments."""
     scenario = as_stored(chosen_scenario(args.scenario, args))
     if args.seed is not None:
         scenario = scenario.revised(seed=args.seed)
@@ -54,7 +55,11 @@ def execute(args: argparse.Namespace) -> int:
     if scenario.radio.bearer != "packet-44" and any(speeds):
         note("The timetable's passing speeds do not reach the trains; that takes --bearer packet-44")
     note_assumptions(scenario.assumptions)
+    return scenario
 
+
+def execute(args: argparse.Namespace) -> int:
+    scenario = scenario_of(args)
     folder = new_folder(args.out)
     save_scenario(scenario, folder / "scenario.yaml")
     started = time.perf_counter()
