@@ -54,7 +54,7 @@ class Course:
     crossing_stops: tuple[float, ...] = ()
     """Where the front must stop before an unprotected level crossing."""
     train_length: float | None = None
-    """That of ETCS. After splitting or joining it is not the data sheet's."""
+    """That of ETCS, which differs from the data sheet's after splitting or joining. 0 is no length to plan with."""
 
 
 @dataclass(frozen=True)

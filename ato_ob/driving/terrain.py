@@ -29,7 +29,7 @@ class Terrain:
 
     def __init__(self, course: Course, train: Train) -> None:
         self.course = course
-        if course.train_length is not None and course.train_length != math.ceil(train.length):
+        if course.train_length and course.train_length != math.ceil(train.length):
             train = train.model_copy(update={"length": course.train_length})
         self.train = train
         changes = sorted({*course.gradients.starts, *course.curvatures.starts})

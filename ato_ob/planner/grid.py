@@ -7,7 +7,6 @@ import numpy as np
 from ato_ob.planner.model import Floats, Limit, Polyline, Road, Task, Vehicle
 
 SHORTEST_SECTION = 1e-3
-PILOT_INTERVALS = 200
 EXTRA_DENSITY = 5.0
 """How much denser the points lie in time for each m/s² of the fastest run."""
 SHARP_CORNER = 0.05
@@ -123,9 +122,9 @@ def breakpoints(road: Road, task: Task) -> Floats:
     return points[np.concatenate(([True], points[1:] - points[:-1] >= SHORTEST_SECTION))]
 
 
-def pilot_positions(breaks: Floats) -> Floats:
+def pilot_positions(breaks: Floats, count: float) -> Floats:
     """Even intervals, good enough to see where the train is slow."""
-    counts = np.ceil((breaks[1:] - breaks[:-1]) * (PILOT_INTERVALS / (breaks[-1] - breaks[0])))
+    counts = np.ceil((breaks[1:] - breaks[:-1]) * (count / (breaks[-1] - breaks[0])))
     return subdivided(breaks, counts)
 
 

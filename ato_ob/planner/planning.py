@@ -19,11 +19,17 @@ SPEED_TOLERANCE = 1 * KMH
 """How far under its speed a waypoint may be passed."""
 
 _SHORTEST_RUN = 0.01
+_PILOT_INTERVALS = 200
+_CLOSER_LOOK = 5
 _NO_TIME_TO_SPARE = 0.002
 _RELATIVE_ALLOWANCE, _ABSOLUTE_ALLOWANCE = 6e-4, 0.006 * KWH
 _GAP_PER_METRE = 2e-7
 # What a second costs in J/kg when a time limit is broken. Keeping one usually costs under 10.
 _LATENESS_PRICE, _WAYPOINT_PRICE, _EARLINESS_PRICE = 1e4, 200.0, 150.0
+
+
+class _StallError(PlanningError):
+    pass
 
 
 class _Solution(NamedTuple):
@@ -42,7 +48,11 @@ def plan_run(road: Road, vehicle: Vehicle, task: Task, *, intervals: float = 300
     """
     _check(task)
     prepare()
-    return _plan(road, vehicle, task, intervals, refinements)
+    try:
+        return _plan(road, vehicle, task, intervals, refinements)
+    except _StallError:
+        # Over a long interval, a train that slows to a crawl on a climb seems to come to rest.
+        return _plan(road, vehicle, task, intervals * _CLOSER_LOOK, refinements, _PILOT_INTERVALS * _CLOSER_LOOK**2)
 
 
 @cache
@@ -68,11 +78,18 @@ def _check(task: Task) -> None:
             raise PlanningError(f"the waypoint is off the run, {task.start:g} to {task.end:g} m", point.position)
 
 
-def _plan(road: Road, vehicle: Vehicle, task: Task, intervals: float, refinements: int) -> Plan:
+def _plan(
+    road: Road,
+    vehicle: Vehicle,
+    task: Task,
+    intervals: float,
+    refinements: int,
+    pilot_intervals: int = _PILOT_INTERVALS,
+) -> Plan:
     train = Constants.of(vehicle)
     intervals = min(intervals, 8 + 20 * (task.end - task.start))  # or else some would be microscopic
     breaks = breakpoints(road, task)
-    pilot = Grid.of(road, vehicle, pilot_positions(breaks))
+    pilot = Grid.of(road, vehicle, pilot_positions(breaks, pilot_intervals))
     speeds = np.sqrt(2 * _fastest(pilot, train, _ceiling(pilot, task), task._replace(lenient=True)))
     best = _solve(Grid.of(road, vehicle, graded_positions(breaks, pilot.positions, speeds, intervals)), train, task)
 
@@ -142,7 +159,7 @@ def _fastest(grid: Grid, train: Constants, ceiling: Floats, task: Task) -> Float
         raise PlanningError("the brakes cannot hold the train on the gradient", float(place))
     kinetic = full_traction(grid.intervals, train, envelope, min(first, envelope[0]))
     if kinetic[1:-1].min() <= 0:
-        raise PlanningError("the train stalls", float(grid.positions[1 + np.argmax(kinetic[1:] <= 0)]))
+        raise _StallError("the train stalls", float(grid.positions[1 + np.argmax(kinetic[1:] <= 0)]))
     kinetic[-1] = max(kinetic[-1], 0.0)
     if not task.lenient:
         for end, wanted, possible in (("start", first, kinetic[0]), ("end", last, kinetic[-1])):

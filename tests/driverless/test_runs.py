@@ -1,12 +1,16 @@
 """Whole runs in which sight, perception or the radio let the train down."""
 
 from pathlib import Path
+from random import Random
 
 import pytest
 
 from atolab.scenario import load_scenario
 from atolab.simulation import Bench
+from protocol import codec
+from protocol.sampling import random_value
 from protocol.ss126 import DRIVERLESS_PACKETS
+from rail_model.actor import Interface, Packet
 from tests.driverless.rig import Run, at, passing, thing
 
 ON_SIGHT = {
@@ -128,3 +132,19 @@ def test_the_example_passes_across_two_tracksides_over_a_faulty_radio():
     assert {(halt["object"], round(halt["position"], -1)) for halt in halts if halt["cause"]} == {
         ("large-animal", 2700)
     }
+
+
+def test_legal_nonsense_from_perception_stops_the_train_and_breaks_nothing():
+    run, random, lists = Run(until=30), Random(1), codec("perception")
+    scenes = [random_value(lists, random, longest=20)["objects"] for _ in range(8)]
+    scenes = [[{**each, "D_AHEAD": each["D_AHEAD"] % 2000, "D_LATERAL": 0} for each in scene] for scene in scenes]
+
+    def garble(now_ms, sender, receiver, packet):
+        value = lists.decode(packet.data)
+        if run.events("moving") and run.events("motion")[-1]["speed"] > 5:
+            value["objects"] = scenes[now_ms // 2000 % len(scenes)]
+        return [(0, Packet(packet.interface, lists.encode(value)))]
+
+    run.bench.links[Interface.PERCEPTION] = garble
+    assert run.run().events("standstill")
+    assert not run.events("bad_packet")

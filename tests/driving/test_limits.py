@@ -1,9 +1,12 @@
 """SSEM, and what the journey restricts (SUBSET-125 7.1.3, 7.1.5.2)."""
 
+from dataclasses import replace
+
 import pytest
 
 from ato_ob.course import AdhesionArea, SpeedLimit
 from ato_ob.driving import Duty
+from ato_ob.driving.terrain import Terrain
 from benchmarks.trains import FREIGHT, UNIT
 from protocol.ss130.codes import NO_INT32, NO_UINT16
 from rail_model.forces import LEAST_FRICTION, Adhesion
@@ -182,3 +185,10 @@ def test_no_traction_is_asked_of_a_train_that_has_none():
     rig.tamper = lambda status: status | {"M_RST_FcurAva": 0}
     rig.run(Duty.DRIVE, 0.3)
     assert rig.fields["M_ATO_RTBRq"] == 0
+
+
+@pytest.mark.parametrize(("from_etcs", "length"), [(40.0, 40), (0.0, UNIT.length)])
+def test_a_limit_holds_for_the_length_that_etcs_gives(from_etcs, length):
+    course = Rig(UNIT, line(), speed_limits=(SpeedLimit(500, 600, 10, until_rear=True),)).course
+    limits = Terrain(replace(course, train_length=from_etcs), UNIT).speed_limits
+    assert limits.at(600 + length - 1) == 10 < limits.at(600 + length + 1)

@@ -258,7 +258,7 @@ def test_a_refused_order_gives_its_cause_and_sends_nothing(railway, order, cause
 @pytest.mark.parametrize("kind", [kind for kind in get_args(orders.AnyOrder) if issubclass(kind, orders.TrainOrder)])
 def test_no_order_reaches_a_train_that_has_arrived(kind):
     railway = Railway(single_track(loops=1), timetable(service(1, 0, 2, 0))).run()
-    details = {"train": "1", "station": "S1", "platform": "2", "min_dwell": 20, "number": "9"}
+    details = {"to": 500, "train": "1", "station": "S1", "platform": "2", "min_dwell": 20, "number": "9"}
     railway.order(kind(**{key: value for key, value in details.items() if key in kind.model_fields}))
     assert refusal(railway) == "train 1 has ended its journey"
 
