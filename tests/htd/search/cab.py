@@ -72,6 +72,10 @@ class Cab(rig.Cab):
         if self.mode is Mode.OS and self.front - DOUBT >= self.authority.on_sight_until:
             self.mode = Mode.FS
 
+    def _take_authority(self, heard):
+        if heard.origin <= self.front:  # or else it has rolled back out of the track description
+            super()._take_authority(heard)
+
     def _stop_if_possible(self, heard):
         if self.mode in (Mode.FS, Mode.OS):  # SUBSET-026 4.8.4
             super()._stop_if_possible(heard)

@@ -67,8 +67,8 @@ class WholeTrackside(World):
     def _let_time_pass(self):
         self._run(self.now_ms)
         while self.downlink and self.downlink[0][0] <= self.tick:
-            _, cab, data = self.downlink.popleft()
-            cab.hear(data)
+            _, address, data = self.downlink.popleft()
+            self.cabs[address].hear(data)
 
     def _show(self, ttd, occupied):
         self._tell(told.SectionDetected(ttd, occupied), WAYSIDE)
@@ -170,7 +170,7 @@ class WholeTrackside(World):
             place = sent.origin + sent.metres(message, message["D_EMERGENCYSTOP"])
             self.given[train.name] = Given(start, min(end, place))
         if self.tick >= train.cut_until and train in self.vehicles:
-            self.downlink.append((self.tick + 1 + self.history.radio_ticks // 2, cab, data))
+            self.downlink.append((self.tick + 1 + self.history.radio_ticks // 2, cab.address, data))
 
     def _move(self, vehicle):
         cab = self.cabs.get(f"etcs-ob/{vehicle.name}")

@@ -142,6 +142,7 @@ class World(ABC):
                 self._split(vehicle, follows=size % 2)
             case "end-mission":
                 vehicle.speed, vehicle.in_mission, vehicle.joins = 0.0, False, None
+                vehicle.range = set(vehicle.sections)
                 self._operate(vehicle, kind)
             case "start-mission" if not vehicle.messages:
                 vehicle.in_mission, vehicle.drift, vehicle.timer, vehicle.leader = True, 0, None, None
