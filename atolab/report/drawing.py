@@ -1,5 +1,6 @@
 """What the report's figures share. Times in a figure are seconds since `layout.meta.origin`; see `diagrams.js`."""
 
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,6 +10,8 @@ from atolab.report.history import History
 from atolab.report.recording import Recording
 
 BLUE, RED, AMBER, GREEN, PURPLE, GREY = "#10459c", "#c62828", "#b86e00", "#23824a", "#a3259b", "#566273"
+MARGINS_PX = 78
+"""Above and below."""
 LAYOUT = {
     "font": {"family": "system-ui, sans-serif", "size": 12, "color": "#1c2430"},
     "margin": {"t": 30, "r": 16, "b": 48, "l": 84},
@@ -51,6 +54,12 @@ def numbers(values: ArrayLike) -> list[float | None]:
     array = np.asarray(values, dtype=float)
     listed: list[float | None] = np.where(np.isfinite(array), array, None).tolist()  # type: ignore[call-overload]
     return listed
+
+
+def stacked(heights_px: list[int], gap_px: int) -> tuple[int, list[list[float]]]:
+    """The height of panels on top of each other, and the domain of each, from below."""
+    tops = list(accumulate(heights_px, lambda below, height: below + gap_px + height))
+    return tops[-1], [[(top - height) / tops[-1], top / tops[-1]] for top, height in zip(tops, heights_px, strict=True)]
 
 
 def lanes_axis(names: list[str]) -> dict[str, Any]:

@@ -112,7 +112,7 @@ class Report:
     def _summary(self, number: str) -> dict[str, Any]:
         first = self.recordings[0]
         stops = [{row.name: row for row in by_train.get(number, ())} for by_train in self._stops]
-        is_judged = number in first.simulated and not self._case
+        is_judged = bool(first.simulated) and number in first.scenario.setups and not self._case
         return {
             "number": number,
             "type": first.scenario.train(number).name if number in first.scenario.setups else "",

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from atolab.plotting import Figure, label
-from atolab.report.drawing import AMBER, GREEN, GREY, LAYOUT, RED, Subject, lanes_axis, line
+from atolab.report.drawing import AMBER, GREEN, GREY, LAYOUT, MARGINS_PX, RED, Subject, lanes_axis, line, stacked
 from atolab.report.history import TRUTH, History
 from rail_model.infrastructure import Direction
 from rail_model.path import Path
@@ -20,8 +20,9 @@ _IDLE_EFFORT = 0.02
 _EMERGENCY_DECELERATION = 0.5
 """In m/s² beyond the gradient's. The emergency brake bypasses the effort, so only this reveals it."""
 _GRAVITY = 9.81
-_HEADROOM = 1.3
-"""For the names of the stations."""
+_CURVES_PX, _LANE_PX, _GRADIENT_PX, _GAP_PX = 300, 17, 72, 12
+_LETTER_PX, _LONGEST_NAME = 6, 32
+"""The names of the stations hang above the curves."""
 _SMALL = {"size": 11, "color": GREY}
 _POSITION_AXIS = {
     "title": {"text": "Position (km)", "standoff": 6},
@@ -55,7 +56,10 @@ def speed_figure(number: str, subjects: Sequence[Subject]) -> Figure | None:
     low, high = _extent(subjects)
     top = max(value for trace in speeds for value in trace["y"] if value is not None)
     steepest = 1.1 * max(5, 1000 * np.abs(gradients).max())
-    floor = 0.17 + 0.032 * len(lanes)
+    stations = list(_stations(first, number, low, high))
+    longest = max((len(station["label"]["text"]) for station in stations), default=0)
+    speeds_px = _CURVES_PX + _GAP_PX + _LETTER_PX * min(longest, _LONGEST_NAME)
+    total_px, domains = stacked([_GRADIENT_PX, _LANE_PX * max(len(lanes), 1), speeds_px], _GAP_PX)
     return {
         "data": [
             *(trace for trace in speeds if any(value is not None for value in trace["y"])),
@@ -64,12 +68,16 @@ def speed_figure(number: str, subjects: Sequence[Subject]) -> Figure | None:
         ],
         "layout": {
             **LAYOUT,
-            "height": 600,
+            "height": total_px + MARGINS_PX,
             "xaxis": {**_POSITION_AXIS, "anchor": "y2", "range": [low, high][:: path.direction.sign]},
-            "yaxis": {"title": {"text": "Speed (km/h)"}, "domain": [floor + 0.02, 1], "range": [0, _HEADROOM * top]},
-            "yaxis2": {"title": {"text": "Uphill (‰)"}, "domain": [0, 0.14], "range": [-steepest, steepest]},
-            "yaxis3": {**lanes_axis(lanes[::-1]), "domain": [0.165, floor], "visible": bool(lanes)},
-            "shapes": [*_adhesion_areas(first), *_stations(first, number, low, high)],
+            "yaxis": {
+                "title": {"text": "Speed (km/h)"},
+                "domain": domains[2],
+                "range": [0, top * speeds_px / _CURVES_PX],
+            },
+            "yaxis2": {"title": {"text": "Uphill (‰)"}, "domain": domains[0], "range": [-steepest, steepest]},
+            "yaxis3": {**lanes_axis(lanes[::-1]), "domain": domains[1], "visible": bool(lanes)},
+            "shapes": [*_adhesion_areas(first), *stations],
         },
     }
 

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from typing import Any
 
 from atolab.plotting import Figure, label
-from atolab.report.drawing import Subject, lanes_axis, line, numbers, time_layout
+from atolab.report.drawing import MARGINS_PX, Subject, lanes_axis, line, numbers, stacked, time_layout
 from atolab.report.history import MACHINES, Machine
 from protocol.common import AtoState
 from rail_model.units import KMH
 
 _ORDERS = {"ato": [state.name for state in AtoState], "etcs": ["NP", "SB", "SR", "OS", "FS", "AD"]}
 """From below. Other modes follow as they occur."""
-_ROW_PX, _SPEED_PX, _GAP_PX, _MARGINS_PX = 22, 90, 22, 78
+_ROW_PX, _SPEED_PX, _GAP_PX = 22, 90, 22
 
 
 def states_figure(subjects: Sequence[Subject]) -> Figure | None:
@@ -28,17 +28,15 @@ def states_figure(subjects: Sequence[Subject]) -> Figure | None:
         panels.append((_SPEED_PX, {"title": {"text": "km/h"}, "rangemode": "tozero"}, speeds))
     ends = [subject.seconds([subject.history.first_ms, subject.history.last_ms]) for subject in subjects]
     layout = time_layout(subjects[0].recording, min(first for first, _ in ends), max(last for _, last in ends))
-    total_px, bottom_px = sum(height + _GAP_PX for height, _, _ in panels) - _GAP_PX, 0
+    total_px, domains = stacked([height_px for height_px, _, _ in panels], _GAP_PX)
     data: list[dict[str, Any]] = []
-    for index, (height_px, axis, traces) in enumerate(panels, 1):
+    for index, ((_, axis, traces), domain) in enumerate(zip(panels, domains, strict=True), 1):
         suffix = str(index) if index > 1 else ""
-        domain = [bottom_px / total_px, (bottom_px + height_px) / total_px]
         layout[f"yaxis{suffix}"] = {**axis, "domain": domain, "fixedrange": True, "ticklabelstandoff": 6}
         for trace in traces:
             is_first = all(trace["legendgroup"] != earlier["legendgroup"] for earlier in data)
             data.append(trace | {"yaxis": f"y{suffix}", "showlegend": is_first})
-        bottom_px += height_px + _GAP_PX
-    return {"data": data, "layout": layout | {"height": total_px + _MARGINS_PX, "showlegend": len(subjects) > 1}}
+    return {"data": data, "layout": layout | {"height": total_px + MARGINS_PX, "showlegend": len(subjects) > 1}}
 
 
 def _steps(subject: Subject, machine: Machine) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from atolab.plotting import label
-from atolab.report.drawing import Subject, line, time_layout
+from atolab.report.drawing import MARGINS_PX, Subject, line, time_layout
 from atolab.report.ground import OCCUPIED, TTD_OCCUPIED
 from atolab.report.history import TRUTH
 from atolab.report.recording import Recording
@@ -17,6 +17,7 @@ from rail_model.signalling import Piece
 
 MOST_POINTS = 50_000
 _MOST_NAMED = 24
+_NAME_PX = 13
 
 
 def time_distance(recording: Recording, trains: Mapping[str, Sequence[Subject]]) -> dict[str, Any]:
@@ -28,7 +29,7 @@ def time_distance(recording: Recording, trains: Mapping[str, Sequence[Subject]])
     from_ms, until_ms = recording.period_ms
     ends_s = [subject.seconds(subject.history.last_ms) for _, subject in subjects]
     layout = time_layout(recording, from_ms / 1000, max([until_ms / 1000, *ends_s]), showgrid=False) | {
-        "height": max(560, min(16 * len(stations), 1200)),
+        "height": _height_px(list(stations.values()), extent),
         "showlegend": True,
         "yaxis": {"title": {"text": "Position (km)"}, "range": extent, "side": "right", "showgrid": False}
         | {"zeroline": False, "automargin": True, "ticklabelstandoff": 6, "hoverformat": ".3f"},
@@ -43,6 +44,13 @@ def time_distance(recording: Recording, trains: Mapping[str, Sequence[Subject]])
 
 def stride_for(trains: Mapping[str, Sequence[Subject]]) -> int:
     return math.ceil(sum(len(subject.history.motion) for found in trains.values() for subject in found) / MOST_POINTS)
+
+
+def _height_px(stations: Sequence[float], extent: Sequence[float]) -> int:
+    """Enough, within reason, to keep the names of the closest two stations apart."""
+    places = np.unique([place for place in stations if extent[0] <= place <= extent[1]])
+    closest = np.diff(places).min(initial=np.inf)
+    return int(np.clip(MARGINS_PX + _NAME_PX * (extent[1] - extent[0]) / closest, 560, 1100))
 
 
 def _extent(whole: Stretch, subjects: Sequence[Subject]) -> list[float]:
