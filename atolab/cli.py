@@ -12,6 +12,7 @@ from atolab.errors import InputError
 from atolab.terminal import printable
 
 COMMANDS = {
+    "examples": "copy the example files that the manual uses",
     "run": "simulate a scenario, or an all-stations journey on a line",
     "conform": "run conformance cases modelled on SUBSET-151",
     "monitor": "check a trace or a capture against the rules of SUBSET-125",
@@ -43,7 +44,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if argv is None else argv)
     if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors in ("strict", "surrogateescape"):
         sys.stdout.reconfigure(errors="backslashreplace")  # a name that the terminal cannot spell is no fault
-    args = _parser(chosen=arguments[0] if arguments else None).parse_args(arguments)
+    args = parse(arguments)
     try:
         return int(args.execute(args))
     except InputError as error:
@@ -58,6 +59,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 130
 
 
+def parse(arguments: Sequence[str]) -> argparse.Namespace:
+    return _parser(chosen=arguments[0] if arguments else None).parse_args(arguments)
+
+
 def _refuse(message: str) -> int:
     print(f"atolab: {printable(message)}", file=sys.stderr)
     return 2
@@ -67,7 +72,7 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="atolab",
         description="A test bench for Automatic Train Operation over ETCS. Not for operating trains.",
-        epilog="example: atolab run",
+        epilog="Begin with `atolab run`. The examples in each command's --help use the files of `atolab examples`.",
     )
     parser.add_argument("--version", action=_ShowVersion, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
