@@ -14,6 +14,8 @@ from atolab.campaigns.plan import Kind, Result, Run, Subject
 from atolab.conformance.case import Case
 from atolab.conformance.files import load_case
 from atolab.conformance.histories.script import History
+from atolab.conformance.reports.case_pages import write_case_page
+from atolab.conformance.reports.record import PAGE_FILE
 from atolab.conformance.runner import run_case
 from atolab.documents import Document
 from atolab.errors import InputError
@@ -23,10 +25,11 @@ from atolab.fuzzing.cases import Target
 from atolab.fuzzing.decoders import Decoders, layouts
 from atolab.fuzzing.findings import Origin, save
 from atolab.fuzzing.history import record, role_of
+from atolab.report import write_report
 from atolab.scenario.files import as_document, as_stored, load_scenario, save_scenario
 from atolab.scenario.model import Scenario
 from atolab.simulation import simulate
-from atolab.trace import FILE_NAME
+from atolab.trace import FILE_NAME, read_trace
 from rail_model.units import FROM_FILE
 
 HANG_S = 5.0
@@ -63,7 +66,7 @@ def check_values(subject: Subject, parameter: str, values: tuple[str, ...]) -> N
 
 
 def perform(run: Run, folder: Path | None = None) -> Result:
-    """With a `folder`, the run leaves its trace or its findings there."""
+    """With a `folder`, the run leaves its trace and report, or its findings, there."""
     started = time.perf_counter()
     result = _PERFORMERS[run.subject.kind](run, folder)
     return result.revised(wall_s=round(time.perf_counter() - started, 3))
@@ -74,6 +77,8 @@ def _simulate(run: Run, folder: Path | None) -> Result:
     if folder is not None:
         save_scenario(scenario, folder / "scenario.yaml")
     outcome = simulate(scenario, folder and folder / FILE_NAME)
+    if folder is not None:
+        write_report(read_trace(folder), folder / PAGE_FILE)
     stops = [stop for train in outcome.trains for stop in train.stops]
     measures = {
         "stops": len(stops),
@@ -92,6 +97,8 @@ def _conform(run: Run, folder: Path | None) -> Result:
     if run.values and isinstance(case.script, History):
         return Result(verdict="unsupported", reason="scripted trains play this case, and no parameter bears on them")
     result = run_case(replace(case, scenario=varied(case.scenario, run.values)), folder, seed=run.seed)
+    if folder is not None and result.trace is not None:
+        write_case_page(result, result.trace, folder / PAGE_FILE)
     measures = {"failed_checks": len(result.failures), "simulated_s": result.simulated_s}
     unjudged = result.verdict == "fail" and not result.failures
     return Result(verdict="error" if unjudged else result.verdict, measures=measures, reason=result.summary)

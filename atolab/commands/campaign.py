@@ -32,11 +32,8 @@ from atolab.conformance.suite import usable_cores
 from atolab.documents import suggestion
 from atolab.errors import InputError
 from atolab.folders import new_folder
-from atolab.report import write_report
 from atolab.scenario.arguments import add_source_options, chosen_scenario
 from atolab.terminal import format_table, note, print_json, printable
-from atolab.trace import FILE_NAME as TRACE_FILE
-from atolab.trace import read_trace
 from protocol import KINDS
 
 INTERRUPTED = 130
@@ -189,8 +186,6 @@ def _replay(args: argparse.Namespace) -> int:
         raise InputError(f"{args.folder}: no run {args.number}; they count from 1 to {plan.size}")
     folder = new_folder(args.out)
     result = subjects.perform(plan.run(args.number), folder)
-    if (folder / TRACE_FILE).exists():
-        write_report(read_trace(folder), folder / PAGE_FILE)
     same = before and before.revised(wall_s=result.wall_s) == result
     if args.json:
         print_json({**result.model_dump(), "same": same, "folder": str(folder)})

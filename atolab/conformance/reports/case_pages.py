@@ -23,7 +23,7 @@ def write_case_pages(results: Iterable[CaseResult], folder: Path) -> dict[str, s
         if result.verdict == "fail" and result.trace:
             page = result.trace.with_name(PAGE_FILE)
             try:
-                _write(result, result.trace, page, _address(folder / LIBRARY_FILE, page.parent))
+                write_case_page(result, result.trace, page, _address(folder / LIBRARY_FILE, page.parent))
             except InputError as error:  # the verdicts must not be lost over it
                 note(f"{result.id} gets no page of its own: {error}")
             else:
@@ -37,7 +37,7 @@ def mark_id(result: CaseResult, check: Check) -> str:
     return f"check-{result.checks.index(check) + 1}"
 
 
-def _write(result: CaseResult, trace: Path, page: Path, library_url: str) -> None:
+def write_case_page(result: CaseResult, trace: Path, page: Path, library_url: str | None = None) -> None:
     from atolab.report.chart import Mark  # late: only a failure needs the figures
     from atolab.report.page import CaseVerdict, Report
     from atolab.report.scope import Selection
