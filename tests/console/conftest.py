@@ -1,0 +1,3 @@
+from tests.live.conftest import certificates, lab
+
+__all__ = ["certificates", "lab"]
