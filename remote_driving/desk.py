@@ -8,6 +8,7 @@ from protocol import Value
 from protocol.remote import CYCLE_MS, Alert, Control, Hindrance, PacketNumber, PictureState
 from protocol.remote import variables as v
 from rail_model.actor import Actor, Address, Packet, RemoteAddresses
+from rail_model.messages.permissions import GiveUpWay, SecureWay, WaySecured, WayWithdrawn
 from rail_model.messages.video import KEY_BYTES, CameraSettings, PictureStatus, StartVideo, StopVideo
 from remote_driving.actions import (
     AnyDeskAction,
@@ -44,19 +45,24 @@ class ControlDesk(Actor):
         limits: Supervision,
         cameras: Sequence[CameraSettings],
         random_bytes: Callable[[int], bytes],
+        tms: Address | None = None,
     ) -> None:
+        """A permission holds only while the `tms` has its way secured. Without one it holds as it is given."""
         self._addresses = RemoteAddresses.of(train)
         super().__init__(self._addresses.centre)
         self.display: DeskDisplay | None = None
         self._limits = limits
         self._settings = [camera.name for camera in cameras]
         self._random_bytes = random_bytes
+        self._tms = tms
         self._link = LinkEnd(self, self._addresses.gateway, engine, round(1000 * limits.command_age))
         self._status: Value = {}
         self._readings = deque[tuple[int, float]](maxlen=_REMEMBERED_READINGS)
         # Numbers begin anywhere, so that those of a restarted desk are new to the train.
         self._number = int.from_bytes(random_bytes(2))
         self._permission: Permit | None = None
+        self._awaited: Permit | None = None
+        """One whose way is not secured yet."""
         self._permission_number = self._claim = self._stream = self._camera = 0
         self._key = b""
         self._shown = Shown()
@@ -71,6 +77,9 @@ class ControlDesk(Actor):
                 self.wake(now_ms)
         elif isinstance(payload, Shown | PictureStatus) and self._camera:
             self._shown = payload if isinstance(payload, Shown) else Shown.of(payload)
+        elif isinstance(payload, WaySecured | WayWithdrawn):
+            self._hear_tms(payload)
+            self._command(now_ms)
         elif isinstance(payload, AnyDeskAction):
             is_scripted = sender == self._addresses.operator
             if not (is_scripted and self._by_hand):
@@ -102,10 +111,10 @@ class ControlDesk(Actor):
             self._input_ms = now_ms
         match action:
             case Permit():
-                self._permission, self._permission_number = action, self._new_number()
                 self._by_hand &= bool(self._claim)
+                self._ask_for_way(action)
             case Revoke():
-                self._permission = None
+                self._end_permission(action.train)
             case SwitchCamera():
                 self._switch_camera(action)
             case ClaimControl() if not self._has_control:
@@ -118,7 +127,29 @@ class ControlDesk(Actor):
             case SoundHorn():
                 self._horn_until_ms = now_ms + round(1000 * action.duration)
             case GiveUpControl():
-                self._claim, self._lever, self._permission = 0, FULL_BRAKE, None
+                self._claim, self._lever = 0, FULL_BRAKE
+                self._end_permission(action.train)
+
+    def _ask_for_way(self, permission: Permit) -> None:
+        if self._tms is None:
+            self._adopt(permission)
+        else:
+            self._awaited = permission
+            self.send(self._tms, SecureWay(permission.train, permission.speed, permission.past))
+
+    def _hear_tms(self, answer: WaySecured | WayWithdrawn) -> None:
+        if isinstance(answer, WayWithdrawn):
+            self._permission = None
+        elif self._awaited:
+            self._adopt(self._awaited.model_copy(update={"speed": answer.speed}))
+
+    def _adopt(self, permission: Permit) -> None:
+        self._permission, self._permission_number, self._awaited = permission, self._new_number(), None
+
+    def _end_permission(self, train: str) -> None:
+        self._permission = self._awaited = None
+        if self._tms is not None:
+            self.send(self._tms, GiveUpWay(train))
 
     def _switch_camera(self, action: SwitchCamera) -> None:
         if action.setting not in (None, *self._settings):

@@ -17,11 +17,16 @@ class Areas:
     """Each method returns the messages for the RBC."""
 
     def __init__(self) -> None:
+        self.restrictions: dict[str, orders.RestrictSpeed] = {}
+        """Those of ETCS."""
         self._in_force: dict[str, EtcsArea | None] = {}
 
     def impose(self, order: orders.AreaOrder) -> list[EtcsArea]:
         before, now = self._in_force.get(order.id), _for_etcs(order)
         self._in_force[order.id] = now
+        self.restrictions.pop(order.id, None)
+        if isinstance(order, orders.RestrictSpeed) and not order.ato_only:
+            self.restrictions[order.id] = order
         # The RBC replaces an area of the same kind by itself, with no moment in which there is none.
         outdated = [_lifted(before)] if before and type(before) is not type(now) else []
         return [now, *outdated] if now else outdated
@@ -30,6 +35,7 @@ class Areas:
         if name not in self._in_force:
             raise RefusalError(f"no area {name!r} is in force; there are {', '.join(self._in_force) or 'none'}")
         area = self._in_force.pop(name)
+        self.restrictions.pop(name, None)
         return [_lifted(area)] if area else []
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from rail_model import orders
 from rail_model.actor import RBC, TMS, Actor, Address, Packet, ato_ts_address
 from rail_model.base import InconsistencyError
-from rail_model.messages import trackside, traffic
+from rail_model.messages import permissions, trackside, traffic
 from rail_model.network import Network
 from rail_model.operation import Extension
 from rail_model.signalling import SignallingPlan
@@ -20,6 +20,7 @@ from tms_stub.refusal import RefusalError
 from tms_stub.route_setting import RouteSetting
 from tms_stub.schedule import READY_BEFORE_DEPARTURE_S, Schedule
 from tms_stub.stop_requests import Sighting, StopRequests
+from tms_stub.ways import Ways
 
 ASK_AGAIN_MS = 1000
 WARNINGS = ("profiles_inconsistent", "routing_error", "unable_to_stop", "low_adhesion", "slip_or_slide")
@@ -42,7 +43,7 @@ class TrafficManagement(Actor):
     """Takes any order of `rail_model.orders` as a payload.
 
     Events: journey, order_refused, last_call, request_withdrawn, adhesion_area, adhesion_area_lifted,
-    train_warning, train_grade, train_halt, route_kept and deadlock.
+    train_warning, train_grade, train_halt, remote_way, route_kept and deadlock.
     """
 
     def __init__(self, network: Network, timetable: Timetable) -> None:
@@ -59,6 +60,7 @@ class TrafficManagement(Actor):
         self._survey, self._surveyed = AdhesionSurvey(network.extent, timetable.rules), Areas()
         """Its areas are kept apart from the dispatcher's, who cannot lift them by name."""
         self._halts = Halts(self)
+        self._ways = Ways(self, self._routes, self._areas)
         self._sessions: dict[str, set[int]] = {}
         self._renumbered: dict[str, str] = {}
         """By later running number, the one in the timetable."""
@@ -73,10 +75,15 @@ class TrafficManagement(Actor):
             self.reject(sender, payload, "the TMS has no standard interface")
         elif isinstance(payload, orders.AnyOrder):
             self._take(now_ms, payload)
+        elif isinstance(payload, permissions.SecureWay):
+            self._ways.ask(sender, payload)
+        elif isinstance(payload, permissions.GiveUpWay):
+            self._ways.give_up(payload.train)
         elif sender == RBC:
             self._hear_from_etcs(now_ms, payload)
         else:
             self._hear_from_ato(now_ms, sender, payload)
+        self._ways.review()
         self._set_deadline()
 
     def wake(self, now_ms: int) -> None:
@@ -215,6 +222,8 @@ class TrafficManagement(Actor):
             case orders.StopInEmergency() | orders.RevokeEmergencyStop():
                 numbers, revoke = (order.train, *train.schedule.later_numbers), order.action != "emergency-stop"
                 self._tell_etcs(trackside.EmergencyStop(number, revoke) for number in numbers)
+                if not revoke:
+                    self._ways.withdraw(order.train, "the dispatcher has ordered an emergency stop")
             case orders.Renumber():
                 if order.number in self._renumbered:
                     raise RefusalError(f"the number {order.number} is taken by train {self._renumbered[order.number]}")

@@ -21,6 +21,7 @@ DETECTION_STEP = 100.0
 """An occupation farther beyond the section that a train is known to be in is not taken for that train."""
 SURELY_PAST_MARKER = 50.0
 """Allows for the error of a reported position."""
+_HOLDING = (RouteState.LOCKED, RouteState.OCCUPIED)
 
 
 @dataclass
@@ -160,6 +161,31 @@ class RouteSetting:
         finally:
             self._pursue(run)
 
+    # Remote driving
+
+    def need_way(self, run: Run, end: float) -> None:
+        run.needs_way_to = end
+        self._pursue(run)
+
+    def gap_in_way(self, run: Run) -> str | None:
+        """What keeps the train from running as far as it needs to, with no ETCS to protect it."""
+        if run.needs_way_to > run.course.legs[-1].end:
+            return "the board lies beyond the last route of the journey"
+        for route, start, end, *_ in run.course.legs:
+            if route is None or end <= run.front or start >= run.needs_way_to:
+                continue
+            is_ahead, request = start > run.front, self._requests.get(route.id)
+            if is_ahead and route.entry.id in self._withheld:
+                return f"the route from {route.entry.id} is withheld"
+            is_locked = request and request.run is run and request.state in _HOLDING and not request.is_cancelled
+            if not is_locked and (is_ahead or route.points):  # a train that is on plain line protects itself
+                return f"route {route.id} is not locked"
+        return None
+
+    def commit_way(self, run: Run) -> None:
+        """No movement authority holds these routes, so the interlocking would give them up at once if asked."""
+        run.entered = max(run.entered, run.course.legs_entered(run.needs_way_to))
+
     # The order of trains
 
     def _find_sequence(self, changed: Iterable[Run]) -> Sequence | None:
@@ -246,7 +272,8 @@ class RouteSetting:
             if number >= run.barred_from or (route and route.entry.id in self._withheld):
                 return
             if number == run.granted:
-                if run.front < legs[number].needed_from or not self._has_turn(run, number):
+                is_needed = run.front >= legs[number].needed_from or legs[number].start < run.needs_way_to
+                if not (is_needed and self._has_turn(run, number)):
                     return
                 run.granted += 1
             if route and not self._secure(run, route.id):

@@ -32,6 +32,8 @@ class Run:
     """How many sections it has left behind."""
     barred_from: float = math.inf
     """The first leg that is kept free for a change of route."""
+    needs_way_to: float = -math.inf
+    """A remote operator is to drive it so far, wherever it is thought to be."""
 
     @classmethod
     def of(cls, plan: SignallingPlan, schedule: Schedule) -> "Run":
