@@ -73,6 +73,8 @@ def _words(record: EventRecord) -> str | None:
         return f"{details['action']}: {', '.join(values)}".removesuffix(": ")
     if record.kind == "train_halt" and details["cause"]:
         return f"stopped out of course: {details['cause']}"
+    if record.kind == "remote_way":
+        return f"way for remote driving {details['state']}: {details.get('cause') or ''}".removesuffix(": ")
     if record.kind == "desk" and details["control"] == "stopped":
         return f"stopped by the gateway: {details['hindrance']}"
     return _WORDS[record.kind].format_map(defaultdict(str, details)) if record.kind in _WORDS else None

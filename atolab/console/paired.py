@@ -19,9 +19,11 @@ from atolab.scenario.remote import DisturbLink
 from atolab.simulation.director import DIRECTOR
 from rail_model.actor import Event
 from rail_model.messages.traffic import TrainStatus
-from rail_model.orders import AnyOrder
+from rail_model.orders import AnyOrder, CallOn, PermitRoute, RevokeEmergencyStop, StopInEmergency, WithholdRoute
 from remote_driving.actions import AnyDeskAction
 from tms_stub.refusal import RefusalError
+
+_FOR_THE_RBC = (StopInEmergency, RevokeEmergencyStop, CallOn, WithholdRoute, PermitRoute)
 
 
 class Paired(Source):
@@ -66,6 +68,8 @@ class Paired(Source):
 
     def offers(self, action: type[AnyAction]) -> bool:
         role = self._role
+        if action in _FOR_THE_RBC and isinstance(role, roles.Trackside):
+            return False  # the RBC belongs to whoever brings the train
         if issubclass(action, AnyOrder):
             # Beside a train there is a TMS for its routes, but only a gateway has the ATO-TS that obeys it too.
             return role.has_tms or isinstance(role, DrivenTrain)

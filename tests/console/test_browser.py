@@ -176,3 +176,24 @@ def test_remote_driving_with_a_picture_ends_with_the_page(console, page, picture
     console.shows("#journal", "remote-release")
     console.step(5)
     console.shows("[data-train='12']", "12 · 0 km/h")
+
+
+def test_every_control_sends_an_action_that_a_scenario_accepts(console, page, tmp_path):
+    first, second = base("hybrid").trains
+    console, pressed = console(base("hybrid").revised(trains=(first.revised(remote={}), second))), 0
+    console.act("Take the cab")
+    console.shows("#in-cab", "You have the cab")
+    for seat in ("Driver", "Dispatcher", "Passenger", "Tester", "Remote"):
+        console.sit(seat)
+        panel = page.get_by_role("tabpanel", name=seat)
+        for station in panel.get_by_role("combobox", name="Station").all():
+            station.select_option(index=1)
+        pressed += panel.evaluate(
+            """panel => [...panel.querySelectorAll("button:enabled:not([aria-disabled=true])")]
+                .filter(button => button.textContent !== "Give it back").map(button => button.click()).length"""
+        )
+    console.press("Save as scenario")
+    console.shows("#notice", "Saved with")
+    actions = [event.do.action for event in load_scenario(tmp_path / "scenario.yaml").events]
+    assert len(actions) == 1 + pressed >= 35
+    assert {"reroute", "skip-stop", "set-adhesion", "request-stop", "cut-radio", "set-integrity"} <= set(actions)

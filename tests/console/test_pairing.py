@@ -27,7 +27,7 @@ async def test_the_dispatcher_at_one_end_holds_the_train_that_a_driver_has_at_th
     dispatcher = await attend(lab, Trackside({None: lab.peer("tcp")}), short())
     dispatcher.on_train("hold", station="West")
     driver = await attend(lab, Trains({None: lab.peer("tcp", *dispatcher.ports)}), short())
-    assert {"hold", "press", "cut-radio"} & dispatcher.offered == {"hold"}
+    assert {"hold", "emergency-stop", "press", "cut-radio"} & dispatcher.offered == {"hold"}
     assert {"hold", "press", "cut-radio"} & driver.offered == {"press", "cut-radio"}
     for refused, words in [
         (lambda: driver.on_train("hold", station="Middle"), "cannot be done by hand"),

@@ -58,11 +58,12 @@ function indications(ato, mode) {
 
 export function showCab({ cab, scene, train }, { max_speed: maxSpeed }) {
   const placed = scene.trains.find(({ number }) => number === train.number);
-  const speed = cab.speed ?? Math.abs(placed?.speed ?? 0);
+  const speed = cab.speed ?? (placed ? Math.abs(placed.speed) : null);
   const ato = cab.ato ?? {};
   draw(byId("dmi"), dial(cab, speed, maxSpeed), planning(cab));
+  const current = speed === null ? "speed unknown" : `${kmh(speed)} km/h`;
   const permitted = cab.permitted == null ? "" : `, permitted ${kmh(cab.permitted)} km/h`;
-  byId("dmi").setAttribute("aria-label", `Mode ${cab.mode ?? "unknown"}, ${kmh(speed)} km/h${permitted}`);
+  byId("dmi").setAttribute("aria-label", `Mode ${cab.mode ?? "unknown"}, ${current}${permitted}`);
   showTiles(byId("indications"), indications(ato, cab.mode));
   say(byId("in-cab"), train.doors ? `${DRIVERS[train.style]} · doors ${train.doors}` : "");
   const messages = [

@@ -76,6 +76,7 @@ function distanceBar(distance) {
 export function dial(cab, speed, maxSpeed) {
   const range = RANGES.find((limit) => limit >= kmh(maxSpeed)) ?? 400;
   const angle = (metresPerSecond) => angleOf(3.6 * metresPerSecond, range);
+  if (speed === null) return scale(range);
   const colours = tones(cab, speed);
   const needle = [
     [-4.5, 0],

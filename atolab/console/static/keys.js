@@ -1,4 +1,4 @@
-// Single keys for what is often needed. Each presses the button that names it.
+// Single keys for what is often needed. Each presses the button that names it, if that is in view.
 
 import { byId, html } from "./dom.js";
 
@@ -18,7 +18,6 @@ export function listenToKeys() {
   document.addEventListener("keydown", (event) => {
     const isPlain = !(event.ctrlKey || event.altKey || event.metaKey || event.repeat);
     if (!isPlain || !byId("use-shortcuts").checked || event.target.closest(`${TYPED_IN}, dialog`)) return;
-    const fitting = buttons.filter((button) => keyOf(button) === event.key.toUpperCase());
-    (fitting.find((button) => button.checkVisibility()) ?? fitting[0])?.click();
+    buttons.find((button) => keyOf(button) === event.key.toUpperCase() && button.checkVisibility())?.click();
   });
 }

@@ -55,7 +55,7 @@ function slopes(gradients, end) {
 
 export function planning(cab) {
   const frame = box(LEFT, 4, RIGHT, 396, "frame");
-  if (!cab.speeds) return [frame, text((LEFT + RIGHT) / 2, 204, "No movement authority", "middle faint")];
+  if (!cab.speeds) return [frame, text((LEFT + RIGHT) / 2, 204, "No planning information", "middle faint")];
   const end = Math.min(cab.authority ?? RANGE_M, RANGE_M);
   const { stops = [], advice_change: adviceChange } = cab.ato ?? {};
   return [

@@ -1,7 +1,7 @@
 // What each seat can do. A row has fields and buttons, and a button sends one action of a scenario.
 //
-// A field is `{key, label}` with `choices`, or with `usual`: what is sent if it is left empty. Both may be functions of
-// the situation. A button sends its `does`, the train unless it is `trainless`, and the row's fields or those it `takes`.
+// A field has `choices`, or a `usual` value that is sent if it is left empty. Both may be functions of the situation.
+// A button sends its `does`, the train unless it is `trainless`, and the row's fields or those that it `takes`.
 
 const press = (label, button, key) => ({ label, key, does: { action: "press", button } });
 const action = (label, name, more = {}) => ({ label, does: { action: name }, ...more });
