@@ -7,6 +7,7 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 from keyword import iskeyword
+from pathlib import Path
 
 from atolab.errors import InputError
 from atolab.terminal import printable
@@ -64,6 +65,8 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
 
 
 def _refuse(message: str) -> int:
+    if message.startswith("examples/") and not Path("examples").exists():
+        message += "; `atolab examples` makes that folder"
     print(f"atolab: {printable(message)}", file=sys.stderr)
     return 2
 
