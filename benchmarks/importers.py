@@ -1,14 +1,16 @@
 """Time and memory of reading each format, at a usual size and at ten times that.
 
 Run `python -m benchmarks.importers`. Time is CPU time, the least of three rounds; memory is the peak that Python
-allocates, in a round of its own.
+allocates, in a round of its own. Function calls are counted too, since they do not depend on the machine's load.
 """
 
+import cProfile
 import gc
 import tempfile
 import time
 import tracemalloc
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from atolab.errors import InputError
@@ -85,10 +87,16 @@ def measure(work: Callable[[], object]) -> tuple[float, float]:
     return min(times), peak / 2**20
 
 
-def _reading(write: Writer, scale: int) -> tuple[float, float]:
+def calls(work: Callable[[], object]) -> int:
+    profile = cProfile.Profile()
+    profile.runcall(work)
+    return sum(entry.callcount for entry in profile.getstats())
+
+
+def _reading(write: Writer, scale: int) -> tuple[float, float, int]:
     with tempfile.TemporaryDirectory() as folder:
-        files = write(Path(folder), scale)
-        return measure(lambda: load_any(files))
+        read = partial(load_any, write(Path(folder), scale))
+        return *measure(read), calls(read)
 
 
 def _refusing(text: str) -> tuple[float, float]:
@@ -107,9 +115,11 @@ def _refusing(text: str) -> tuple[float, float]:
 def main() -> None:
     rows = []
     for name, write in CASES.items():
-        (seconds, memory), (longer, more) = _reading(write, 1), _reading(write, 10)
-        rows.append([name, f"{seconds:.3f}", f"{longer / seconds:.1f}", f"{memory:.1f}", f"{more / memory:.1f}"])
-    print(format_table(["Format", "s", "× at ten times the size", "MiB", "×"], rows, text_columns=[0]), end="\n\n")
+        usual, tenfold = _reading(write, 1), _reading(write, 10)
+        growth = (f"{large / small:.1f}" for small, large in zip(usual, tenfold, strict=True))
+        rows.append([name, f"{usual[0]:.3f}", f"{usual[1]:.1f}", *growth])
+    headers = ["Format", "s", "MiB", "time × at ten times the size", "memory ×", "calls ×"]
+    print(format_table(headers, rows, text_columns=[0]), end="\n\n")
     refusals = [[name, *(f"{figure:.2f}" for figure in _refusing(text))] for name, text in REFUSED.items()]
     print(format_table(["XML refused for its", "s", "MiB"], refusals, text_columns=[0]))
 

@@ -37,6 +37,14 @@ def test_an_ideal_train_pays_only_for_the_lowest_top_speed_that_is_on_time(speed
     assert plan.energy == pytest.approx(IDEAL.inertia * speed**2 / 2, rel=1e-3)
 
 
+def test_a_crawl_up_a_climb_is_no_stall():
+    # The table leaves 95 kN, which the climb takes, at 1 m/s.
+    train = IDEAL._replace(effort_speeds=(0.0, 10.0, 30.0), effort_forces=(1e5, 5e4, 2e4))
+    climb = replace(FLAT, gradients=StepProfile([(0, 0), (1000, 0.095), (3000, 0)]))
+    plan = Case(climb, train, Task(0, 200_000)).plan()
+    assert at(plan, 2800)[1] == pytest.approx(1, rel=0.02)
+
+
 def test_on_level_track_a_run_pulls_holds_coasts_and_brakes():
     plan = RUN.with_task(end=40_000, time=1500).plan()
     pull, hold, coast, brake = np.interp([500, 15_000, 38_000, 39_950], plan.positions[:-1], plan.forces)
