@@ -220,10 +220,7 @@ class TrafficManagement(Actor):
             raise RefusalError(f"train {order.train} has ended its journey")
         match order:
             case orders.StopInEmergency() | orders.RevokeEmergencyStop():
-                numbers, revoke = (order.train, *train.schedule.later_numbers), order.action != "emergency-stop"
-                self._tell_etcs(trackside.EmergencyStop(number, revoke) for number in numbers)
-                if not revoke:
-                    self._ways.withdraw(order.train, "the dispatcher has ordered an emergency stop")
+                self._stop_in_emergency(train.schedule, revoke=isinstance(order, orders.RevokeEmergencyStop))
             case orders.Renumber():
                 if order.number in self._renumbered:
                     raise RefusalError(f"the number {order.number} is taken by train {self._renumbered[order.number]}")
@@ -246,6 +243,11 @@ class TrafficManagement(Actor):
                 self._change(train, train.requests.request(now_ms, train.schedule, order.station))
             case orders.StopOrder():
                 self._take_stop_order(train, order)
+
+    def _stop_in_emergency(self, schedule: Schedule, *, revoke: bool) -> None:
+        self._tell_etcs(trackside.EmergencyStop(number, revoke) for number in (schedule.train, *schedule.later_numbers))
+        if not revoke:  # its ETCS may be isolated
+            self._ways.withdraw(schedule.train, "the dispatcher has ordered an emergency stop")
 
     def _take_stop_order(self, train: _Train, order: orders.StopOrder) -> None:
         if order is train.reroute:

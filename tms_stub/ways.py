@@ -1,4 +1,4 @@
-"""Secures the way of a remotely driven train, whose operator sees neither points nor speed limits. Our own extension."""
+"""Secures the way of a remotely driven train, whose operator sees neither points nor speed limits: our extension."""
 
 from dataclasses import dataclass
 
@@ -32,7 +32,7 @@ class Ways:
     def ask(self, desk: Address, request: SecureWay) -> None:
         self.give_up(request.train)
         run = self._routes.runs.get(request.train)
-        board = run and _next_board(run, request.past)
+        board = _next_board(run, request.past) if run else None
         if run is None or board is None:
             cause = "no marker board lies ahead" if run else "the train has ended its journey"
             self._tms.report("remote_way", train=request.train, state="refused", cause=cause)

@@ -94,9 +94,7 @@ class Automation:
             data = self._codec.encode({**objects, "T_TIMESTAMP": age_ms})
             body.vehicle.send(self._ato, Packet(Interface.PERCEPTION, data))
         if self._remote:
-            view = body.sight.cab_view(now_ms)
-            body.vehicle.send(self._remote.camera, view)
-            body.vehicle.send(self._remote.gateway, view)
+            body.vehicle.send(self._remote.camera, body.sight.cab_view(now_ms))
             body.vehicle.send(self._remote.gateway, self._status(now_ms))
 
     def _without_etcs(self) -> Display:
@@ -122,6 +120,5 @@ class Automation:
             emergency_brake=tcms.demand.emergency_brake,
             doors_closed=tcms.doors.closed,
             horn=self.control.horn,
-            permitted_speed=self._driver.display.permitted_speed if body.etcs_health is EtcsHealth.WORKING else None,
             malfunction=self._malfunction or next((what for what, is_so in defects.items() if is_so), None),
         )

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from atolab.scenario.model import Scenario, TrainSetup
 from atolab.scenario.remote import DisturbLink, RemoteDriving, network_address
 from atolab.simulation.link_faults import FaultyLink, LinkFaults
-from rail_model.actor import Actor, Address, Interface, Packet, RemoteAddresses
+from rail_model.actor import TMS, Actor, Address, Interface, Packet, RemoteAddresses
 from remote_driving import ControlDesk, Gateway, ScriptedOperator
 from remote_driving.sketch import SketchCamera, SketchScreen
 
@@ -62,16 +62,18 @@ def wire_remote(bench: "Bench", setup: TrainSetup) -> None:
         MobileNetwork(number, fitted, scenario.seed),
         Gateway(number, engine, fitted.limits, fitted.cameras),
         *_camera_and_screen(number, engine, fitted),
-        *centre_actors(scenario, setup, Random(f"{scenario.seed}/centre/{number}").randbytes),
+        *centre_actors(scenario, setup, Random(f"{scenario.seed}/centre/{number}").randbytes, TMS),
     ):
         bench.place(actor)
 
 
-def centre_actors(scenario: Scenario, setup: TrainSetup, random_bytes: Callable[[int], bytes]) -> list[Actor]:
+def centre_actors(
+    scenario: Scenario, setup: TrainSetup, random_bytes: Callable[[int], bytes], tms: Address | None = None
+) -> list[Actor]:
     """The desk, and the operator unless that is a person."""
     number, fitted = setup.number, setup.remote
     assert fitted is not None
-    desk = ControlDesk(number, setup.engine or 0, fitted.limits, fitted.cameras, random_bytes)
+    desk = ControlDesk(number, setup.engine or 0, fitted.limits, fitted.cameras, random_bytes, tms)
     return (
         [desk, ScriptedOperator(number, scenario.train(number), fitted.style)]
         if fitted.operator == "script"

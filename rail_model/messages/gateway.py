@@ -71,8 +71,6 @@ class VehicleStatus:
     emergency_brake: bool
     doors_closed: bool
     horn: bool
-    permitted_speed: float | None = None
-    """As the ETCS display shows it, while ETCS works."""
     malfunction: str | None = None
 
 

@@ -63,7 +63,7 @@ def test_after_sliding_past_the_board_the_operator_does_not_drive_on():
     ice = at(0, action="set-friction", start=480, end=700, friction=0.03)
     seen = run(90, ice)
     assert 600 < stops(seen)[0] == seen["motion"][-1]["position"]
-    assert seen["control"][-1]["previous"] == "remote"
+    assert seen["remote_control"][-1] == {"control": "stopped", "hindrance": "no-permission"}
 
 
 def test_the_operator_acts_on_the_late_picture_and_not_on_the_truth():

@@ -4,7 +4,7 @@ from atolab.simulation.runtime import Runtime
 from etcs_stub.onboard import EtcsOnboard
 from etcs_stub.trackside import program_balises
 from protocol import codec
-from rail_model.actor import WAYSIDE, Actor, Interface, Packet, TrainAddresses
+from rail_model.actor import WAYSIDE, Actor, Interface, Packet, RemoteAddresses, TrainAddresses
 from rail_model.duties import Crew
 from rail_model.messages.gateway import CabView, IsolateEtcs, RemoteDemand, TakeControl, VehicleStatus
 from tests.samples import branch_line, shuttle, suburban_unit
@@ -48,8 +48,9 @@ class Rig:
             manning=Manning(crew, has_gateway=True, seed="1", recorded=recorded),
         )
         self.gateway, self.ato, self.records = Listener("gateway/12"), Listener(AT.ato), []
-        self.runtime = Runtime(self, self.zero_ms)
-        for actor in (Wayside(self.ground), self.vehicle, EtcsOnboard(AT, 1, train), self.gateway, self.ato):
+        self.camera, self.runtime = Listener(RemoteAddresses.of("12").camera), Runtime(self, self.zero_ms)
+        etcs = EtcsOnboard(AT, 1, train)
+        for actor in (Wayside(self.ground), self.vehicle, etcs, self.gateway, self.camera, self.ato):
             self.runtime.add(actor)
         self.wait(1)
 
@@ -100,4 +101,4 @@ class Rig:
 
     @property
     def view(self):
-        return next(heard for heard in reversed(self.gateway.heard) if isinstance(heard, CabView))
+        return next(heard for heard in reversed(self.camera.heard) if isinstance(heard, CabView))
