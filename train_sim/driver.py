@@ -221,9 +221,15 @@ class Driver:
             kept_open = self._duty.is_last or display.train_hold or (display.dwell_time or 0) * 1000 > doors.closing_ms
             if not kept_open and now_ms >= self._ready_ms - doors.closing_ms - REACTION_MS:
                 doors.close(now_ms)
-            elif not self._doors_done and self._duty.distance_to_stop >= -AT_STOP:
+            elif not self._doors_done and self._may_open_unasked:
                 doors.open(now_ms, self._duty.door_side)
         self._doors_done |= doors.state is DoorState.CLOSING
+
+    @property
+    def _may_open_unasked(self) -> bool:
+        """With nobody to warn the passengers, a train that is off its mark must be wholly at the platform."""
+        distance = self._duty.distance_to_stop
+        return distance >= -AT_STOP and (self.is_present or abs(distance) <= CLOSE_ENOUGH or self._duty.is_alongside)
 
     @property
     def _nobody_else_closes(self) -> bool:

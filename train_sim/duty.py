@@ -44,6 +44,12 @@ class Duty:
         return self.stop - self._footprint.front
 
     @property
+    def is_alongside(self) -> bool:
+        """Whether the whole train stands at the platform."""
+        start, end = self._footprint.path.span(self._platform)
+        return start <= self._footprint.front - self._footprint.length and self._footprint.front <= end
+
+    @property
     def following(self) -> tuple[float, int]:
         """Where and when the stop after this one is planned."""
         placed = self._stops[min(self._index + 1, len(self._stops) - 1)]

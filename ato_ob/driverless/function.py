@@ -149,7 +149,8 @@ class Driverless:
     def _demands(self, now_ms: int, state: AtoState, mission: Mission, crew: Crew) -> Demands:
         front, demands = mission.front, Demands()
         if front is not None:
-            demands = self._protection.demands(now_ms, front)
+            halt = mission.progress.next_halt
+            demands = self._protection.demands(now_ms, front, halt.front(mission.progress.length) if halt else math.inf)
             demands = demands._replace(stop=min(demands.stop, self._stop_for_grade(mission, front, crew)))
         if self._vehicle.standing or (state in DRIVING and self._etcs.drives_automatically):
             self._in_control_ms = now_ms

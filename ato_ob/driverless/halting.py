@@ -36,8 +36,9 @@ class Halting:
         if self.emergency_brake:
             if standing:
                 self._wait(self.reason)
-            elif stop.cause is self.reason.cause:
-                self.reason = stop
+            else:
+                same = (each for each in (stop, demands.emergency) if each and each.cause is self.reason.cause)
+                self.reason = next(same, self.reason)
         elif not self.is_waiting:
             self._follow(now_ms, stop, under_way=under_way, is_held=is_held)
         self._tell(front)

@@ -80,7 +80,7 @@ class Finding(NamedTuple):
 def judge(track: Track, distance: float, speed: float, places: Iterable[Place]) -> Finding:
     """`distance` is from the front of a train at `speed` to the object, and `places` lie beside that."""
     wariness = _wariness(track, places)
-    gap = abs(track.across.position) - track.width / 2 - HALF_CLEARANCE
+    gap = gap_to_clearance(track)
     # Far away, where the sensor is vague, there is time to look again before the emergency brake is of any use.
     doubt = track.across.sigma
     enters, leaves = _time_in_clearance(track, gap)
@@ -98,6 +98,11 @@ def judge(track: Track, distance: float, speed: float, places: Iterable[Place]) 
     else:
         verdict = Verdict.CAUTION if gap < wariness.caution else Verdict.CLEAR
     return Finding(track, min(verdict, wariness.worst), wariness.hears and verdict is not Verdict.CLEAR)
+
+
+def gap_to_clearance(track: Track) -> float:
+    """Negative for an object that reaches into it."""
+    return abs(track.across.position) - track.width / 2 - HALF_CLEARANCE
 
 
 def _wariness(track: Track, places: Iterable[Place]) -> Wariness:

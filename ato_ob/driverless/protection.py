@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Final, NamedTuple
 
-from ato_ob.driverless.judgement import Finding, Verdict, judge
+from ato_ob.driverless.judgement import Finding, Verdict, gap_to_clearance, judge
 from ato_ob.driverless.perception import Perception
 from ato_ob.driverless.repository import Place, Repository
 from ato_ob.driverless.tracking import Track
@@ -23,6 +23,8 @@ SHORT_OF_OBSTACLE: Final = 15.0
 SHORT_OF_FIRE: Final = 100.0
 LEAST_MARGIN: Final = 3.0
 """If normal braking would leave less, the emergency brake is applied."""
+SHORT_AT_A_STOP: Final = 5.0
+"""To reach its stopping point, the train goes this near to an obstacle."""
 LEAST_SIGHT: Final = SHORT_OF_OBSTACLE + 5.0
 CAUTION_SPEED: Final = 30 * KMH
 HORN_LEAD: Final = 15.0
@@ -72,14 +74,14 @@ class Protection:
         """With normal braking on level track."""
         return speed * self._reaction + speed**2 / (2 * self._handling.deceleration)
 
-    def demands(self, now_ms: int, front: float) -> Demands:
+    def demands(self, now_ms: int, front: float, next_stop: float) -> Demands:
         shift = front - self._perception.odometer.at(now_ms)
         places = [place for place in self._repository.places if place.end > front]
         findings = list(self._findings(front, shift, places))
         on_sight = [(place.start, place.end) for place in places if place.on_sight]
         if (distance := self._etcs.distance_to_on_sight(now_ms)) < math.inf:
             on_sight.append((front + distance, math.inf))
-        for_objects = list(self._stops_for_objects(findings, front, shift))
+        for_objects = list(self._stops_for_objects(findings, front, shift, next_stop))
         stops = [stop for stop, _ in for_objects] + list(self._stops_for_sight(now_ms, front, shift, on_sight))
         speeds = [Section(place.start, place.end, place.speed) for place in places if place.speed]
         speeds += [Section(start, end, self._speed_on_sight) for start, end in on_sight]
@@ -106,7 +108,7 @@ class Protection:
                 yield judge(track, distance, self._etcs.speed, beside)
 
     def _stops_for_objects(
-        self, findings: Sequence[Finding], front: float, shift: float
+        self, findings: Sequence[Finding], front: float, shift: float, next_stop: float
     ) -> Iterator[tuple[Stop, Verdict]]:
         self._fires_to_stop_for &= {finding.track for finding in findings}
         stopping_time = self._etcs.speed / self._handling.deceleration
@@ -116,16 +118,22 @@ class Protection:
             oncoming = min(track.along.evident_speed, 0.0) * stopping_time
             edge = track.near_end + shift - 2 * track.along.sigma + oncoming
             if track.kind not in _BURNING:
-                yield Stop(edge - SHORT_OF_OBSTACLE, HaltCause.OBSTACLE, edge, track.kind), verdict
-            elif self._stops_for_fire(track, verdict, edge - front):
+                # A little short of the mark, the stop would count as served although the doors stay shut.
+                limit = max(edge - SHORT_OF_OBSTACLE, next_stop if next_stop <= edge - SHORT_AT_A_STOP else -math.inf)
+                yield Stop(limit, HaltCause.OBSTACLE, edge, track.kind), verdict
+            elif self._stops_for_fire(track, verdict, front, edge):
                 yield Stop(edge - SHORT_OF_FIRE, HaltCause.FIRE, edge, track.kind), verdict
 
-    def _stops_for_fire(self, track: Track, verdict: Verdict, distance: float) -> bool:
-        """A train that cannot stop short of a fire runs through, rather than come to a stand in it."""
-        needed = self._driving.emergency_distance
-        if verdict is not Verdict.OBSTACLE:
-            needed = self.stopping_distance(self._etcs.speed)
-        if distance >= needed:
+    def _stops_for_fire(self, track: Track, verdict: Verdict, front: float, edge: float) -> bool:
+        """A train that cannot stop short of a fire runs past, rather than come to a stand beside it.
+
+        What burns in the clearance would be hit, so the train always brakes for that.
+        """
+        if verdict is Verdict.OBSTACLE:
+            is_worth_it = gap_to_clearance(track) < 0 or edge - front >= self._driving.emergency_distance
+        else:
+            is_worth_it = self._driving.can_stop_at(edge - LEAST_MARGIN)
+        if is_worth_it:
             self._fires_to_stop_for.add(track)
         return track in self._fires_to_stop_for
 

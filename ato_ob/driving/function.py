@@ -147,9 +147,12 @@ class DrivingFunction:
 
     @property
     def emergency_distance(self) -> float:
-        """In which the emergency brake stops the train on level track, by the safe figures of ETCS."""
-        speed, brake = self._motion.speed, self._etcs.brake
-        return speed * brake.stop_delay + speed**2 / (2 * max(brake.model(speed), 0.05)) if brake else 0.0
+        """In which the emergency brake stops the train, by the safe figures of ETCS and on the present gradient."""
+        motion, brake = self._motion, self._etcs.brake
+        if brake is None:
+            return 0.0
+        deceleration = brake.model(motion.speed) + motion.learnt.gravity(motion.slope) / motion.learnt.inertia
+        return motion.speed * brake.stop_delay + motion.speed**2 / (2 * max(deceleration, 0.05))
 
     @property
     def may_move(self) -> bool:

@@ -77,6 +77,51 @@ def test_it_runs_through_a_fire_before_which_it_cannot_stop():
     assert run.top_speed(610, 700) > 18
 
 
+def test_it_brakes_for_a_fire_in_the_clearance_however_late():
+    fire = passing(400, "place-object", id="fire", kind="fire", position=575)
+    run = Run(fire, until=40).run()
+    assert waits(run) == ["fire"]
+    assert not run.events("accident")
+
+
+@pytest.mark.parametrize(("slope", "halts"), [(0.04, True), (-0.04, False)])
+def test_whether_it_can_stop_before_a_fire_depends_on_the_gradient(slope, halts):
+    fire = passing(500, "place-object", id="fire", kind="fire", position=760, offset=5, length=10)
+    line = {"gradients": [{"start": 0, "gradient": 0}, {"start": 380, "gradient": slope}]}
+    assert bool(Run(fire, line=line, until=35).run().events("halt")) is halts
+
+
+def call_at_alder(obstacle, platform_start=255):
+    """Its stopping point is at 350 m."""
+    ends = {"Ash": (105, 205), "Alder": (platform_start, 355), "Birch": (1705, 1805)}
+    stations = [{"name": name, "platforms": [{"start": start, "end": end}]} for name, (start, end) in ends.items()]
+    calls = [
+        {"station": "Ash", "departure": "08:00"},
+        {"station": "Alder", "arrival": "08:00:30", "departure": "08:01"},
+        {"station": "Birch", "arrival": "08:03"},
+    ]
+    timetable = {"services": [{"number": 12, "calls": calls}]}
+    run = Run(thing("debris", obstacle), line={"stations": stations}, timetable=timetable, until=40).run()
+    return run.column("standstill", "position"), run.column("doors", "state")[-1]
+
+
+def test_a_stop_is_served_although_an_obstacle_lies_just_beyond_it():
+    assert call_at_alder(obstacle=361) == ([pytest.approx(350, abs=0.5)], "open")
+
+
+@pytest.mark.parametrize(("platform_start", "doors"), [(255, "open"), (285, "closed")])
+def test_short_of_its_mark_a_train_without_crew_opens_its_doors_only_if_all_are_at_the_platform(platform_start, doors):
+    assert call_at_alder(352, platform_start) == ([pytest.approx(336.5, abs=1)], doors)
+
+
+def test_driving_on_by_hand_gives_the_ato_no_leave_to_continue():
+    override, hand_back = at(22, "override-control", train=12, then="drive"), at(30, "hand-back-control", train=12)
+    events = thing("car", 260), override, at(23, "remove-object", id="car"), hand_back
+    run = Run(*events, setup={"crew": "attendant"}, until=42).run()
+    assert run.column("control", "controller")[-3:] == ["nobody", "attendant", "nobody"]
+    assert len(run.events("moving")) == len(run.events("standstill")) == 2
+
+
 def test_leave_to_continue_survives_a_radio_gap_and_does_not_move_the_train_against_an_obstacle():
     events = at(24, "cut-radio", train=12, duration=3, affects="ato"), at(25, "continue", train=12)
     run = Run(thing("car", 260), *events, at(45, "remove-object", id="car"), until=50).run()
@@ -93,6 +138,7 @@ def test_an_order_to_continue_is_not_kept_for_a_later_halt():
 def test_a_moving_train_that_the_ato_no_longer_drives_is_stopped_and_waits():
     run = Run(passing(300, "press", train=12, button="ato-stand-by"), until=40).run()
     assert waits(run) == ["not-in-control"]
+    assert run.column("train_halt", "position")[-1] == pytest.approx(run.column("standstill", "position")[0], abs=3)
 
 
 def test_a_repository_of_several_pages_is_read_in_the_reverse_direction():
