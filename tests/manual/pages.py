@@ -71,7 +71,7 @@ class Block:
         if self.language == "console":
             transcripts = re.split(r"^\$ ", text, flags=re.MULTILINE)[1:]
             return [Command(*transcript.split("\n", 1)) for transcript in transcripts]
-        lines = text.splitlines() if self.language == "sh" or text.startswith("atolab ") else []
+        lines = text.splitlines() if self.language == "sh" else []
         return [Command(line) for line in lines if line and not line.startswith("#")]
 
 

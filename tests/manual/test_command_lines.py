@@ -27,6 +27,11 @@ def test_the_commands_of_a_page_are_accepted(page):
     assert_examples_exist(text_of(page))
 
 
+def test_no_command_hides_in_a_block_of_another_language():
+    others = [block for block in blocks() if block.language not in ("sh", "console")]
+    assert [str(block) for block in others if re.search(r"^(\$ )?atolab ", block.text, re.MULTILINE)] == []
+
+
 @pytest.mark.parametrize("command", COMMANDS)
 def test_help_has_examples_that_are_accepted(atolab, command):
     text = atolab(command, "--help").out
