@@ -51,7 +51,7 @@ class Cab(rig.Cab):
         report = self.vehicle.report(self.rig.tick)
         packet = {"L_DOUBTOVER": DOUBT, "L_DOUBTUNDER": DOUBT, "Q_INTEGRITY": Q_INTEGRITY[report.integrity]}
         if report.integrity is Integrity.CONFIRMED:
-            packet["L_TRAININT"] = math.ceil(report.front - report.confirmed_rear)
+            packet["L_TRAININT"] = max(math.ceil(report.front - report.confirmed_rear), 0)  # it may have rolled back
         return super().position() | packet
 
     def say(self, number, *packets, **fields):
