@@ -1,6 +1,6 @@
 """Write every packet of a run as a capture for Wireshark. See docs/wireshark.md.
 
-example: atolab export runs/first first.pcapng
+example: atolab export runs/001 run.pcapng
 """
 
 import argparse
