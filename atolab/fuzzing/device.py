@@ -79,7 +79,8 @@ class Device:
     def _draw_input(self, random: Random) -> Input:
         if (chance := random.random()) < 0.1:
             return Input(self._grammar.draw(random, _SEGMENTS).data, random.choice((OLDER, SAME_COUNTER)))
-        specimen = self._grammar.draw(random, random.choice(sorted(ss126.SENT_BY_TRAIN)) if chance < 0.9 else None)
+        from_train = sorted(ss126.SENT_BY_TRAIN.intersection(self._grammar.packets))  # ours exist only when extended
+        specimen = self._grammar.draw(random, random.choice(from_train) if chance < 0.9 else None)
         return Input(specimen.data, "wrong order") if random.random() < 0.2 else mutant(specimen, random)
 
     def _objection(self, given: Input) -> str | None:
