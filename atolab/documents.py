@@ -15,6 +15,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from atolab.errors import InputError
+from atolab.garbage import without_collections
 from rail_model.base import InconsistencyError, Place
 from rail_model.units import FROM_FILE
 
@@ -164,7 +165,10 @@ def read_bytes(path: Path) -> bytes:
 
 
 def read_text(path: Path) -> str:
-    raw = read_bytes(path)
+    return decode(path, read_bytes(path))
+
+
+def decode(path: Path, raw: bytes) -> str:
     # JSON's rules for telling UTF-8, -16 and -32 apart are YAML's too.
     encoding = json.detect_encoding(raw)
     try:
@@ -175,6 +179,7 @@ def read_text(path: Path) -> str:
         raise InputError(f"{path}, line {line}: not {name} text; save the file as UTF-8") from None
 
 
+@without_collections()
 def _parse(path: Path, text: str) -> Any:
     try:
         data = _parse_json(path, text) if path.suffix.lower() == ".json" else _parse_yaml(path, text)

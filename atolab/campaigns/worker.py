@@ -4,6 +4,8 @@ import json
 import os
 import sys
 from contextlib import redirect_stdout
+from queue import SimpleQueue
+from threading import Thread
 
 from atolab.campaigns.plan import Result, Run, Subject
 from atolab.campaigns.subjects import perform
@@ -11,8 +13,10 @@ from atolab.errors import InputError
 
 
 def main() -> None:
-    for line in sys.stdin:
-        question = json.loads(line)
+    lines = SimpleQueue[str]()
+    Thread(target=_listen, args=(lines,), daemon=True).start()
+    while True:
+        question = json.loads(lines.get())
         try:
             with redirect_stdout(sys.stderr):
                 result = perform(Run(**{**question, "subject": Subject(**question["subject"])}))
@@ -22,6 +26,13 @@ def main() -> None:
             print(result.model_dump_json(), flush=True)
         except BrokenPipeError:
             os._exit(1)  # the campaign was killed
+
+
+def _listen(lines: SimpleQueue[str]) -> None:
+    """Beside the run, which would otherwise outlive a campaign that is killed, and for ever if it hangs."""
+    for line in sys.stdin:
+        lines.put(line)
+    os._exit(0)
 
 
 if __name__ == "__main__":

@@ -29,6 +29,7 @@ class Workers:
             except ProgramError as error:
                 if error.symptom.failure is Failure.HANG:
                     raise
+                self.end_idle()  # what killed one process may have killed these too
                 return self._attempt(run, limit_s)
         except ProgramError as error:
             return Result(verdict="error", reason=str(error), wall_s=round(time.perf_counter() - started, 3))

@@ -16,6 +16,7 @@ import shlex
 import time
 from collections import Counter
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from atolab.campaigns import subjects
@@ -24,7 +25,6 @@ from atolab.campaigns.page import PAGE_FILE, write_page
 from atolab.campaigns.parameters import PARAMETERS
 from atolab.campaigns.places import on_cluster, on_this_machine
 from atolab.campaigns.plan import MOST_RUNS, Plan, Subject, read_seeds, read_sweeps
-from atolab.campaigns.store import FILE_NAME as STORE_FILE
 from atolab.campaigns.store import Store, create_store, open_store
 from atolab.campaigns.table import CSV_FILE, PARQUET_FILE, Table
 from atolab.conformance.files import find_cases
@@ -32,6 +32,7 @@ from atolab.conformance.suite import usable_cores
 from atolab.documents import suggestion
 from atolab.errors import InputError
 from atolab.folders import new_folder
+from atolab.importers.arguments import note_assumptions
 from atolab.scenario.arguments import add_source_options, chosen_scenario
 from atolab.terminal import format_table, note, print_json, printable
 from protocol import KINDS
@@ -90,8 +91,7 @@ def _of_scenarios(args: argparse.Namespace) -> int:
     scenarios = [chosen_scenario(path, args) for path in paths]
     namesakes = Counter(scenario.name for scenario in scenarios)
     names = [one.name if namesakes[one.name] == 1 else str(path) for one, path in zip(scenarios, paths, strict=True)]
-    for assumption in dict.fromkeys(assumption for scenario in scenarios for assumption in scenario.assumptions):
-        note(f"Assumed: {assumption}")
+    note_assumptions(dict.fromkeys(assumption for scenario in scenarios for assumption in scenario.assumptions))
     return _begin(list(map(subjects.of_scenario, names, scenarios)), args)
 
 
@@ -114,9 +114,11 @@ def _begin(chosen: Sequence[Subject], args: argparse.Namespace) -> int:
     for subject in plan.subjects:
         for parameter, values in plan.sweeps:
             subjects.check_values(subject, parameter, values)
-    if args.out is not None and _holds_unfinished(args.out, plan):
-        note(f"{args.out} holds this campaign unfinished, so it goes on")
-        args.folder = args.out
+    # If `--out` was not empty, the campaign went to a numbered folder in it.
+    candidates = [args.out, *sorted(args.out.glob("[0-9][0-9][0-9]*"))] if args.out else []
+    if begun := next((folder for folder in candidates if _holds_unfinished(folder, plan)), None):
+        note(f"{begun} holds this campaign unfinished, so it goes on")
+        args.folder = begun
     else:
         args.folder = new_folder(args.out)
         create_store(args.folder, plan)
@@ -124,10 +126,10 @@ def _begin(chosen: Sequence[Subject], args: argparse.Namespace) -> int:
 
 
 def _holds_unfinished(folder: Path, plan: Plan) -> bool:
-    if not (folder / STORE_FILE).is_file():
-        return False
-    with open_store(folder) as store:
-        return store.plan.model_dump_json() == plan.model_dump_json() and len(store.results()) < plan.size
+    with suppress(InputError), open_store(folder) as store:
+        is_finished = len(store.results()) == plan.size and (folder / PAGE_FILE).exists()
+        return store.plan.model_dump_json() == plan.model_dump_json() and not is_finished
+    return False
 
 
 def _resume(args: argparse.Namespace) -> int:
@@ -136,6 +138,7 @@ def _resume(args: argparse.Namespace) -> int:
         done = {n for n, result in store.results().items() if not (args.retry and result.verdict == "error")}
         numbers = [number for number in range(1, store.plan.size + 1) if number not in done]
         note(f"{args.folder}: {len(numbers):,} of {store.plan.size:,} runs to do")
+        (args.folder / PAGE_FILE).unlink(missing_ok=True)  # written last, it shows that the campaign is finished
         status = _conduct(store, numbers, args) if numbers else None
         table = Table(store.plan, store.results(), args.folder)
         table.write()

@@ -56,4 +56,5 @@ def _refuse(source: Source, expected: Part | None, found: Recognised | None) -> 
     tried = " or ".join(other.name for other in FORMATS[1:] if source.container in other.containers)
     if source.container is Container.DATA:
         source.document.refuse((), f"expected a file of {tried}, or one that begins with 'format: {ours}'")
-    raise InputError(f"{source.path}: it is {source.container}, but not in the form of {tried}")
+    remedy = {Container.FOLDER: "; name the files in it", Container.ZIP: "; unpack it"}.get(source.container, "")
+    raise InputError(f"{source.path}: it is {source.container}, but not in the form of {tried}{remedy}")

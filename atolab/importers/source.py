@@ -78,9 +78,12 @@ def _container(path: Path) -> Container:
 def _archive(path: Path) -> Container:
     try:
         with zipfile.ZipFile(path) as archive:
-            return Container.XLSX if "xl/workbook.xml" in archive.namelist() else Container.ZIP
+            names = set(archive.namelist())
     except (zipfile.BadZipFile, NotImplementedError, ValueError) as error:
         raise InputError(f"{path}: a damaged zip archive: {error}") from None
+    if {"mimetype", "content.xml"} <= names or "xl/workbook.bin" in names:
+        raise InputError(f"{path}: an ODS or XLSB file; save it as XLSX")
+    return Container.XLSX if "xl/workbook.xml" in names else Container.ZIP
 
 
 def _is_data(text: str, suffix: str) -> bool:

@@ -1,6 +1,6 @@
 """Reads a user's XML within limits, into elements that can say where they stood."""
 
-import json
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -12,6 +12,7 @@ from xml.sax.xmlreader import AttributesImpl, Locator
 from defusedxml import DefusedXmlException
 from defusedxml.expatreader import DefusedExpatParser
 
+from atolab.documents import decode
 from atolab.errors import InputError
 
 MAX_BYTES = 16 * 2**20
@@ -80,9 +81,7 @@ def read_xml(path: Path) -> Node:
     parser = DefusedExpatParser(forbid_dtd=True)
     parser.setContentHandler(builder := _Builder(path, parser))
     try:
-        # An editor that saves as UTF-16 leaves the declared encoding as it was, so the first bytes overrule that.
-        encoding = json.detect_encoding(raw)
-        parser.feed(raw if encoding == "utf-8" else raw.decode(encoding))
+        parser.feed(_decoded(path, raw))
         parser.close()
     except DefusedXmlException:
         raise InputError(f"{path}, line {builder.line}: a DOCTYPE is refused, and with it all entities") from None
@@ -94,6 +93,16 @@ def read_xml(path: Path) -> Node:
     except (LookupError, ValueError) as error:
         raise InputError(f"{path}, line 1: {error}; save the file as UTF-8") from None
     return builder.open[0].children[0]
+
+
+def _decoded(path: Path, raw: bytes) -> str | bytes:
+    """Text, unless the file declares a code page, which is left to the parser.
+
+    An editor that saves as UTF-16 leaves the declared encoding as it was, so the first bytes overrule that.
+    """
+    raw = re.sub(rb"\A(\s{1,99})(<\?xml [^>]{0,99}>)", rb"\2\1", raw)  # as when it was pasted
+    declared = re.match(rb"<\?xml [^>]{0,99}encoding\s*=\s*.([\w.-]+)", raw)
+    return raw if declared and not declared[1].lower().startswith(b"utf") else decode(path, raw)
 
 
 class _Builder(ContentHandler):

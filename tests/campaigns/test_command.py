@@ -1,3 +1,4 @@
+import json
 import os
 import shlex
 import shutil
@@ -6,6 +7,7 @@ import sqlite3
 import subprocess
 import sys
 from contextlib import closing
+from functools import partial
 
 import pyarrow.parquet
 import pytest
@@ -56,7 +58,9 @@ def test_the_report_shows_distributions_and_the_worst_runs(finished, page):
 
 def cut_short(command, folder, ending):
     """The exit status, and the results that it left."""
-    with subprocess.Popen([sys.executable, "-m", "atolab", *command], stdout=subprocess.DEVNULL) as process:
+    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a shell's background job inherits it as ignored
+    arguments = [sys.executable, "-m", "atolab", *command]
+    with subprocess.Popen(arguments, stdout=subprocess.DEVNULL, preexec_fn=heed) as process:
         wait_until(lambda: len(results_in(folder)) >= 2)
         process.send_signal(ending)
     return process.returncode, results_in(folder)
@@ -71,6 +75,19 @@ def test_it_goes_on_after_a_kill_without_redoing_or_losing_a_run(atolab, hop, fi
     assert f"{RUNS - len(before)} of {RUNS} runs to do" in atolab(*command).err
     assert before.items() <= results_in(tmp_path).items()  # with the very same wall times
     assert outcomes_of(tmp_path) == outcomes_of(finished)
+
+
+def test_the_same_command_finds_a_campaign_that_was_killed_before_its_report(atolab, hop, finished, tmp_path):
+    folder = shutil.copytree(finished, tmp_path / "001")
+    (folder / "report.html").unlink()
+    assert f"0 of {RUNS} runs to do" in atolab("campaign", "run", hop, *GRID, "--out", tmp_path).err
+    assert (folder / "report.html").exists()
+
+
+def test_a_worker_does_not_outlive_its_campaign():
+    endless = Run(1, subjects.of_fuzzing("ss126", 10**9).model_dump(), 1, {})
+    question = json.dumps(endless._asdict()) + "\n"
+    assert subprocess.run(workers.COMMAND, input=question, text=True, timeout=120, check=False).returncode == 0
 
 
 def test_an_interrupted_campaign_reports_what_it_has(tmp_path):

@@ -125,3 +125,21 @@ def test_a_diesel_drives_through_a_powerless_section(atolab, tmp_path):
     (stop,) = run["trains"][0]["stops"]
     assert run["verdict"] == "pass"
     assert abs(stop["lateness_s"]) < 3
+
+
+def test_a_file_of_one_vehicle_is_a_train_and_one_of_several_is_told_what_to_add(tmp_path):
+    vehicles = TEXT[TEXT.index("vehicles:") :]
+    (path := tmp_path / "stock.yaml").write_text(vehicles.partition("  - id: coach")[0])
+    train, notes = load_train(path)
+    assert (train.length, train.mass) == (14, 64_000)
+    assert "formation: the vehicle locomotive alone" in notes
+    path.write_text(vehicles)
+    with pytest.raises(InputError, match=r"add one .*formation: \[locomotive, coach\]"):
+        load_train(path)
+
+
+def test_a_fault_in_a_file_of_another_version_names_the_version(tmp_path):
+    later = TEXT.replace("2022.05", "2024.07").replace("[0, 40, 0]", "{position: 0, speed: 40}")
+    (path := tmp_path / "later.yaml").write_text(later, encoding="utf-8")
+    with pytest.raises(InputError, match=r"line 7, .*the schema version is 2024\.07"):
+        load_line(path)

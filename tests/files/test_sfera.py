@@ -222,3 +222,20 @@ def test_sparse_train_characteristics_are_filled_in_aloud(tmp_path):
     assert (train.name, train.length, train.mass, train.etcs_brakes.brake_percentage) == ("T", 100, 240_000, 135)
     for what in ("trainWeight: not given; 240 t", "TractionForceCurve", "enginePower", "rollout", "@wagons"):
         assert any(what in note for note in notes), what
+
+
+def test_times_without_an_offset_are_said_to_be_utc(tmp_path, clean):
+    (path := tmp_path / "bare.xml").write_text(re.sub(r"(:\d\d)Z", r"\1", TEXT), encoding="utf-8")
+    parts = load(timetable=path)
+    assert parts.timetable == clean.timetable
+    assert (said(parts, "without Z or an offset"), said(clean, "without Z or an offset")) == (True, False)
+
+
+def test_a_pasted_file_is_read_and_a_wrongly_declared_one_is_told_its_line(tmp_path):
+    text = TEXT.replace("Moor Road", "Mühle")
+    (path := tmp_path / "pasted.xml").write_text("\n  " + text.replace("UTF-8", "utf8"), encoding="utf-8")
+    assert "Mühle" in load(timetable=path).network.station_by_name
+    path.write_bytes(text.encode("cp1252"))
+    line = text[: text.index("Mühle")].count("\n") + 1
+    with pytest.raises(InputError, match=f"line {line}: not UTF-8 text"):
+        load(timetable=path)

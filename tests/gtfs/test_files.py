@@ -116,3 +116,12 @@ def test_a_damaged_archive_is_refused(tmp_path):
     path.write_bytes(path.read_bytes().replace(b"08:02:00", b"08:03:00"))
     with pytest.raises(InputError, match=r"feed\.zip: a damaged zip archive: Bad CRC"):
         imported(path)
+
+
+def test_the_trips_of_other_routes_do_not_count_towards_the_limit(feed, monkeypatch):
+    monkeypatch.setattr("atolab.importers.gtfs.feed.MAX_ROWS", 5)
+    trips = FILES["trips.txt"] + "".join(f"bus,daily,b{number},\n" for number in range(9))
+    path = feed(routes=FILES["routes.txt"] + "bus,B,3\n", trips_file=trips)
+    assert len(imported(path).timetable.services) == 1
+    with pytest.raises(InputError, match=r"trips\.txt: more than the limit of 5 rows"):
+        imported(feed(trips_file=trips.replace("bus", "r")))

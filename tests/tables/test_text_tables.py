@@ -77,6 +77,24 @@ WRITTEN_AS = [
     ("gradients", "Position (m),Gradient\n0,level\n600,1 in 100\n1900,-6.5 permille"),
     ("gradients", "km;Neigung [mm/m]\n0,0+00;0\n0,6+00;+10\n1,9+00;-6,5"),
     ("gradients", "km,gradient (o/oo)\n0,0.000\n0.6,10.000\n1.9,-6.500"),
+    ("speeds", "Strecken-km;VzG [km/h]\n0,000;80\n2,200;60\n3,600;\nHinweis: ohne Langsamfahrstellen;"),
+    ("speeds", "km;km/h\n0;80\n2.200;60\n3.600;"),
+    ("speeds", "De (km);À (km);V (km/h);I (mm);A;Strecke (m)\n0;2,2;80;90;1;2200\n2,2;3,6;60;0;1;1400"),
+    ("speeds", "From km,To km,‰\nFrom km,To km,km/h\n0,2.2,80\n2.2,3.6,60"),
+    ("speeds", "PK début;PK fin;Vitesse limite (km/h)\n0;2,2;80\n2,2;3,6;60"),
+    ("speeds", "Van km;Tot km;Baanvaksnelheid (km/u)\n0;1;80\n1;2,2;80\n2,2;3,6;60\nTotaal;3,6;"),
+    ("speeds", "Km początkowy;Km końcowy;Prędkość maksymalna [km/h]\n0,000;2,200;80\n2,200;3,600;60"),
+    ("speeds", "Kilometre,,Speed\nfrom,to,km/h\n0,2.2,80\n2.2,3.6,60"),
+    ("speeds", "From km,To km,km/h\n3.6,2.2,60\n2.2,0,80"),
+    ("speeds", "km,km/h\n3.6,60\n2.2,80\n0,"),
+    ("gradients", "From km,To km,‰\n3.6,1.9,6.5\n1.9,0.6,-10\n0.6,0,0"),
+    ("gradients", "km;Steigung ‰;Gefälle ‰\n0;0;\n0,6;10;\n1,9;;6,5"),
+    ("gradients", "PK;Rampe (mm/m);Pente (mm/m)\n0;0;0\n0,6;10;\n1,9;0;6,5"),
+    ("stations", "Nom de la gare;PK\nHarbour;0,195\nMarket;1,595\nLighthouse;3,295"),
+    (
+        "times",
+        CLEAN["times"].replace("Train", "Trein").replace("Arrival", "Aankomst").replace("Departure", "Vertrek"),
+    ),
     ("stations", "km,Stop name\n3.295,Lighthouse\n0.195,Harbour\n1.595,Market"),
     ("stations", "Station;Position (m)\nHarbour;195,0\nMarket;1.595\nLighthouse;3'295"),
     ("times", CLEAN["times"].replace("11,M", ",M").replace("11,L", ",L").replace("Market", "MARKET")),
@@ -112,8 +130,7 @@ def test_one_combined_table_gives_the_same(tmp_path):
         encoding="utf-8",
     )
     found = imported(path)
-    network = found.network.revised(speed_limits=found.network.speed_limits[:2], name="any")
-    assert (network, found.timetable) == clean_parts()
+    assert parts(found) == clean_parts()
     assert noted(found, "all.txt: column 'Remarks'")
 
 
@@ -167,6 +184,42 @@ def test_curves_and_platform_ends(tables):
     assert (network.stations[1].platforms[0].start, network.stations[1].platforms[0].end) == (1500, 1600)
 
 
+@pytest.mark.parametrize("ends", ["Platform start (m),Platform end (m)", "Bahnsteigende m,Bahnsteiganfang m"])
+def test_platform_ends_beside_speeds(tmp_path, ends):
+    (path := tmp_path / "all.csv").write_text(f"km,Station,km/h,{ends}\n0,A,80,10,90\n1,,60,,\n2,B,,1910,1990")
+    network = imported(path).network
+    assert [step.start for step in network.speed_limits] == [0, 1000]
+    assert [(one.platforms[0].start, one.platforms[0].end) for one in network.stations] == [(10, 90), (1910, 1990)]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Gradient (1 in)\n0,L\n1,200 R\n2,125 F",
+        "Gradient 1:n\n0,0\n1,+200\n2,-125",
+        "i (1:n)\n0,level\n1,1/200\n2,1:-125",
+    ],
+)
+def test_gradients_as_ratios(tables, text):
+    network = imported(tables(gradients=f"km,{text}")).network
+    assert [step.gradient for step in network.gradients] == [0, 0.005, -0.008]
+
+
+def test_tables_side_by_side_give_the_same(tables):
+    both = "km,km/h,,km,‰\n0,80,,0,0\n2.2,60,,0.6,10\n3.6,,,1.9,-6.5"
+    assert parts(imported(tables(speeds=both, gradients=None))) == clean_parts()
+
+
+def test_a_descending_table_is_said_to_be_so(tables):
+    assert noted(imported(tables(speeds="From km,To km,km/h\n3.6,0,80")), "speeds.csv: the positions descend")
+
+
+def test_one_file_of_a_feed_is_told_from_a_table(tmp_path):
+    (path := tmp_path / "stops.txt").write_text("stop_id,stop_name\nA,Alder\n")
+    with pytest.raises(InputError, match="name the feed's folder"):
+        imported(path)
+
+
 def test_a_timetable_for_a_line_of_ones_own(tmp_path):
     (path := tmp_path / "night.csv").write_text("Station,Arr,Dep\nHarbour,,23:58\nMarket,pass,0:00\nLighthouse,0:02,")
     options = Options(date=dt.date(2026, 7, 1), time_zone="Europe/Lisbon")
@@ -189,13 +242,13 @@ FAULTS = [
     ("speeds", "km,km/h\n0,80\n2,2,60", "row 3: more values than headings"),
     ("speeds", "km,km/h\n0,80\n2,60\n1,70", "row 4, column 'km/h': km 1 must be beyond the speed before it, km 2"),
     ("speeds", "km,km/h\n0,80\n2+20,60", "'2+20': kilometre notation has three digits"),
-    ("speeds", "km;km/h\n0;80\n2.200;60", "row 3, column 'km': '2.200': may mean 2200 km"),
-    ("speeds", "km;km/h\n0;80,5\n2.200;60", "row 3, column 'km': '2.200': may mean 2200 km"),
+    ("speeds", "km;km/h\n998;80\n1.002;60", "row 3, column 'km': '1.002': may mean 1002 km"),
+    ("speeds", "km;km/h\n998;80,5\n1.002;60", "row 3, column 'km': '1.002': may mean 1002 km"),
     ("speeds", "km,km/h\n0,80\n22000,60", "is the unit right?"),
     ("speeds", "km,km/h\n1,80", "row 2, column 'km/h': no speed holds from km 0.195 to km 1"),
     ("speeds", "from km,to km,km/h\n0,1,80\n2,4,60", "row 3, column 'km/h': no speed holds from km 1 to km 2"),
     ("speeds", "from km,to km,km/h\n0,3,80\n2,4,60", "row 3, column 'km/h': km 2 must be beyond the speed before"),
-    ("speeds", "from km,to km,km/h\n4,0,80", "row 2, column 'to km': km 0 must be beyond the start"),
+    ("speeds", "from km,to km,km/h\n0,4,80\n4,0,80", "row 3, column 'to km': km 0 must be beyond the start"),
     ("speeds", "km,Speed (km/h),Limit (km/h)\n0,80,60", "row 1: 'Speed (km/h)' and 'Limit (km/h)' both give the speed"),
     ("speeds", "km,km/h,Gradiant (%)\n0,80,1", "row 1: unknown heading 'Gradiant (%)'; did you mean 'gradient'?"),
     ("speeds", 'km,km/h\n0,"80\n1,60', "row 2: not valid CSV: a quotation mark is not closed"),
@@ -203,6 +256,13 @@ FAULTS = [
     ("speeds", "km,km/h" + "\n" * 2**20 + "0,80", "more than the limit of 1,048,576 rows"),
     ("speeds", b"\xd0\xcf\x11\xe0\xa1\xb1", "an XLS workbook"),
     ("gradients", "Position,,Gradient,\n0,km,1,%", "row 2, column 'Position': '0': no unit is given"),
+    ("speeds", "km,km/h\n3.6,60\n2.2,80", "row 3, column 'km/h': the positions descend, which leaves open"),
+    ("speeds", "km,Station,Vbase (km/h)\n0.195,Harbour,80", "row 1, column 'Vbase (km/h)': if it holds the speed"),
+    ("gradients", "km,Gefälle ‰,Station\n0.195,4,Harbour", "column 'Gefälle ‰': if it holds the gradient, call it"),
+    ("gradients", "km,‰,Sense\n0,4,up\n1,6,down", "row 3, column 'Sense': 'down': a column of directions"),
+    ("gradients", "km,Rise ‰,Fall ‰\n0,4,2", "row 2, column 'Fall ‰': a stretch cannot both rise and fall"),
+    ("gradients", "km,Gradient\n0,01:40:00", "the spreadsheet has made a time of a ratio"),
+    ("stations", CLEAN["stations"].replace("Position (m)", "PK"), "1400 km beyond 'Harbour'; is the unit right?"),
     ("gradients", "km,Gradient\n0,1", "as in 'Gradient (‰)' or 'Gradient (%)'"),
     ("stations", CLEAN["stations"] + "market,2000", "row 5, column 'Position (m)': 'market' is already at another"),
     ("stations", CLEAN["stations"] + "Quay,\n", "row 5, column 'Position (m)': the cell is empty"),

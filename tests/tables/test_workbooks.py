@@ -76,6 +76,35 @@ def test_a_hidden_sheet_is_left_out_and_named(workbook):
     assert noted(found, "sheet 'Old', which is hidden")
 
 
+def test_a_merged_cell_holds_for_all_its_rows_and_a_hidden_row_is_named(workbook):
+    rows = [[0, 0.6, 80, 0], [0.6, 1.9, None, 10], [1.9, 2.2, None, -6.5], [2.2, 3.6, 60]]
+    book = openpyxl.load_workbook(path := workbook(Speeds=[["From km", "To km", "km/h", "‰"], *rows], Gradients=[]))
+    book["Speeds"].merge_cells("C2:C4")
+    book["Speeds"].merge_cells("D4:D5")
+    book["Speeds"].row_dimensions[3].hidden = True
+    book.save(path)
+    found = imported(path)
+    assert parts(found) == clean_parts()
+    assert noted(found, "sheet 'Speeds': hidden rows count like the others: 3")
+
+
+def test_times_with_dates_set_the_day(workbook):
+    path = workbook(
+        Times=[["Station", "Time"], ["Harbour", "2.3.2026 23:58"], ["Market", (46084 + 1 / 1440, "d/m/yy h:mm")]]
+    )
+    timetable = imported(path).timetable
+    assert (timetable.date, timetable.services[0].last_arrival) == (dt.date(2026, 3, 2), 86_460)
+    assert noted(imported(path, date=dt.date(2026, 7, 1)), "the date 2026-03-02, as --date takes its place")
+
+
+def test_an_open_document_is_told_from_a_feed(tmp_path):
+    with zipfile.ZipFile(path := tmp_path / "line.ods", "w") as archive:
+        archive.writestr("mimetype", "")
+        archive.writestr("content.xml", "")
+    with pytest.raises(InputError, match="save it as XLSX"):
+        imported(path)
+
+
 def test_a_formula_counts_with_its_stored_result(workbook):
     assert parts(imported(edited(workbook(), b"<v>80</v>", b"<f>2*40</f><v>80</v>"))) == clean_parts()
 
@@ -85,12 +114,13 @@ def test_a_formula_counts_with_its_stored_result(workbook):
     [
         (
             {"Speeds": [["km", "km/h", "‰"], [0, "=2*40", 0]]},
-            "'Speeds', row 2, column 'km/h': 'a formula without a stored",
+            "'Speeds', row 2, column 'km/h': a formula without a stored",
         ),
         (
             {"Speeds": [["km", "km/h"], [0, 80], ["#REF!", 60]]},
             "'Speeds', row 3, column 'km': '#REF!': expected a number",
         ),
+        ({"Stations": [["km", "Station"], [0, "=A1"]]}, "row 2, column 'Station': a formula without a stored"),
         ({"Speeds": [["km", "km/h"], [dt.date(2026, 2, 1), 80]]}, "'Speeds', row 2, column 'km': '2026-02-01"),
         ({"Times": [["Stop", "Time"], ["Harbour", 8.1], ["Market", 8.15]]}, "row 2, column 'Time': .* a time format"),
     ],

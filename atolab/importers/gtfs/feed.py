@@ -83,8 +83,11 @@ class Feed:
     members: Members
     encoding: str | None = None
 
-    def rows(self, name: str, *required: str, among: Collection[str] | None = None) -> Iterator[Row]:
-        """With `among`, only the rows that have one of these in the first required field."""
+    def rows(self, name: str, *required: str, among: Collection[str] | None = None, keep: bool = True) -> Iterator[Row]:
+        """With `among`, only the rows that have one of these in the first required field.
+
+        A caller that does not `keep` the rows may have any number.
+        """
         if name not in self.members:
             raise InputError(f"{self.path}: a GTFS feed needs {name}")
         where, kept = f"{self.path / name}", 0
@@ -97,7 +100,7 @@ class Feed:
             if any(value.strip() for value in record[len(header) :]):
                 raise InputError(f"{where}, line {line}: more values than columns; put a text with commas in quotes")
             if among is None or (key < len(record) and record[key].strip() in among):
-                if (kept := kept + 1) > MAX_ROWS:
+                if (kept := kept + keep) > MAX_ROWS:
                     raise InputError(f"{where}: more than the limit of {MAX_ROWS:,} rows; choose fewer with --route")
                 yield Row(f"{where}, line {line}", dict(zip(header, map(str.strip, record), strict=False)))
 

@@ -80,18 +80,13 @@ def _chosen_routes(feed: Feed, routes: Mapping[str, Row], names: Sequence[str]) 
 
 
 def _trip_rows(feed: Feed, routes: Mapping[str, Row], chosen: set[str], report: Imported) -> dict[str, Row]:
+    rows = _by_id(feed.rows("trips.txt", "route_id", "service_id", "trip_id", among=chosen), "trip_id")
     others: Counter[str] = Counter()
-
-    def kept() -> Iterator[Row]:
-        for row in feed.rows("trips.txt", "route_id", "service_id", "trip_id"):
-            if (route := row.get("route_id")) in chosen:
-                yield row
-            elif route in routes:
-                others[f"{_label(routes[route])} (route type {routes[route].get('route_type')})"] += 1
-            else:
-                row.refuse(f"routes.txt has no route {route!r}")
-
-    rows = _by_id(kept(), "trip_id")
+    for row in feed.rows("trips.txt", "route_id", keep=False):
+        if (route := row.get("route_id")) not in routes:
+            row.refuse(f"routes.txt has no route {route!r}")
+        if route not in chosen:
+            others[f"{_label(routes[route])} (route type {routes[route].get('route_type')})"] += 1
     if others:
         report.unused.append(f"{feed.path}: {others.total()} trips of the routes {some(others)}")
     return rows

@@ -28,6 +28,7 @@ FREIGHT_BRAKING, PASSENGER_BRAKING = 0.225, 0.375
 BRAKE_RESERVE = 0.4
 """In m/s², beyond the stated braking rate: enough to keep that rate on a fall of 40 ‰."""
 
+_POWERED = ("traction unit", "multiple unit")
 _Amount = Annotated[float, NUMBER, Field(ge=0, le=1e7)]
 _Size = Annotated[float, NUMBER, Field(gt=0, le=1e5)]
 
@@ -59,7 +60,7 @@ class _Vehicle(Model):
 
     @property
     def is_powered(self) -> bool:
-        return self.vehicle_type in ("traction unit", "multiple unit")
+        return self.vehicle_type in _POWERED
 
     @property
     def loaded_mass(self) -> float:
@@ -92,7 +93,7 @@ def read_train(documents: Sequence[Document], select: Sequence[str]) -> Imported
     for document in documents:
         check_header(document, result.assumed, result.unused)
     listed = [entry for document in documents for entry in entries(document, "trains")]
-    entry = chosen(documents[0], listed, "trains", select, result.unused)
+    entry = chosen(documents[0], listed or _lone_vehicle(documents, result.assumed), "trains", select, result.unused)
     formation = entry.read(_Formation, result.unused)
     vehicles = _vehicles(entry, formation, documents, result)
     powered = [vehicle for vehicle in vehicles if vehicle.is_powered]
@@ -130,6 +131,16 @@ def read_train(documents: Sequence[Document], select: Sequence[str]) -> Imported
     return result
 
 
+def _lone_vehicle(documents: Sequence[Document], assumed: list[str]) -> list[Entry]:
+    """A file may describe one vehicle and no train."""
+    stock = [entry for document in documents for entry in entries(document, "vehicles")]
+    if len(stock) > 1 or any(entry.data.get("vehicle_type") not in _POWERED for entry in stock):
+        example = f"trains: [{{id: mine, formation: [{', '.join(entry.id for entry in stock[:6])}]}}]"
+        documents[0].refuse((), f"found vehicles but no train; add one with a powered vehicle, as in '{example}'")
+    assumed += [f"formation: the vehicle {entry.id} alone" for entry in stock]
+    return [e._replace(data={"id": e.id, "name": e.data.get("name"), "formation": [e.id]}) for e in stock]
+
+
 def _vehicles(train: Entry, formation: _Formation, documents: Sequence[Document], result: Imported) -> list[_Vehicle]:
     stock: dict[str, Entry] = {}
     for entry in (entry for document in documents for entry in entries(document, "vehicles")):
@@ -138,7 +149,7 @@ def _vehicles(train: Entry, formation: _Formation, documents: Sequence[Document]
     used: dict[str, _Vehicle] = {}
     for index, name in enumerate(formation.formation):
         if name not in stock:
-            hint = suggestion(name, list(stock)) or "; give its file with another --train"
+            hint = suggestion(name, list(stock)) or "; name its file too, in a run with another --train"
             train.refuse(f"no vehicle {name!r}{hint}", "formation", index)
         if name not in used:
             used[name] = _vehicle(stock[name], result)

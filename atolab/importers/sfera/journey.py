@@ -182,8 +182,15 @@ def timetable_of(journey: Node, points: Sequence[TimingPoint], request: Request,
         calls.append(build(point.node, Call, station=point.name, min_dwell=min_dwell, **details, **times))
     if any(point.action is Action.STOP and point.min_dwell is None for point in called[1:-1]):
         result.assumed.append(f"minimum dwell: up to {DEFAULT_DWELL:g} s where none is given")
+    if any(_lacks_offset(point.node) for point in called):
+        result.assumed.append("times: those without Z or an offset are in UTC")
     service = build(journey, Service, number=_running_number(journey, result.assumed), calls=calls)
     return build(journey, Timetable, date=midnight.date(), time_zone=zone.key, services=[service])
+
+
+def _lacks_offset(node: Node) -> bool:
+    own = any(re.fullmatch(r"[-0-9]+T[0-9:.]+", value.strip()) for value in node.attributes.values())
+    return own or any(map(_lacks_offset, node.children))
 
 
 def _callable(points: Sequence[TimingPoint], request: Request, unused: list[str]) -> list[TimingPoint]:

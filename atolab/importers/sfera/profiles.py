@@ -139,7 +139,7 @@ def _referred(reference: Node, by_id: dict[str, list[Node]], is_needed: bool) ->
     if namesakes and not matching:
         reference.refuse(f"segment {name!r} is wanted in {identity}, but given in {_identity(namesakes[0])}")
     if not matching and is_needed:
-        reference.refuse(f"there is no SegmentProfile {name!r}; give its file with --line")
+        reference.refuse(f"there is no SegmentProfile {name!r}; name its file too, in a run with --line")
     return max(matching, key=lambda profile: optional_number(profile, "SP_VersionMinor") or 0, default=None)
 
 

@@ -2,15 +2,19 @@
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
 
 from atolab.documents import suggestion
 from atolab.errors import InputError
 from atolab.importers.journeys import make_services, match_stations, some
-from atolab.importers.reader import Imported, Options, Part, Request
+from atolab.importers.reader import Imported, Options, Part, Request, first_fault
 from atolab.importers.source import Container, Source
 from atolab.importers.tables.grid import Grid
+from atolab.importers.tables.layout import find_tables, why_no_table
 from atolab.importers.tables.line import read_line
-from atolab.importers.tables.table import Table, find_tables, why_no_table
+from atolab.importers.tables.table import Table
 from atolab.importers.tables.text_files import read_text
 from atolab.importers.tables.timetable import has_times, read_journeys
 from rail_model.network import Network
@@ -81,12 +85,15 @@ def _grids(source: Source, options: Options, found: Imported) -> Iterator[Grid]:
     elif source.container is Container.XLSX:
         from atolab.importers.tables.workbooks import read_workbook
 
-        yield from read_workbook(source.path, found.unused)
+        yield from read_workbook(source.path, found)
     else:
         yield read_text(source.path, options.encoding, found.assumed)
 
 
 def _timetable(origin: str, tables: list[Table], network: Network, options: Options, found: Imported) -> Timetable:
+    day = min((date for table in tables for date in table.dates()), default=None)
+    for table in tables:
+        table.day = day
     journeys, unknown = match_stations(read_journeys(tables, found.assumed), network)
     for name, halt in unknown.items():
         known = list(network.station_by_name)
@@ -95,8 +102,14 @@ def _timetable(origin: str, tables: list[Table], network: Network, options: Opti
     if not journeys:
         raise InputError(f"{origin}: the timetable has a header, but no rows")
     services = make_services(origin, journeys, network, options.window, found)
-    given = {key: value for key in ("date", "time_zone") if (value := getattr(options, key))}
-    timetable = Timetable(services=services, **given)
+    stated: dict[str, Any] = {"date": options.date or day, "time_zone": options.time_zone}
+    given = {key: value for key, value in stated.items() if value}
+    try:
+        timetable = Timetable(services=services, **given)
+    except ValidationError as failure:
+        raise InputError(f"{origin}: {first_fault(failure)}; --date sets the day") from None
+    if day and day != timetable.date:
+        found.unused.append(f"{origin}: the date {day}, as --date takes its place")
     if len(given) < 2:
         found.assumed.append(f"day: {timetable.date} in {timetable.time_zone}; --date and --time-zone set it")
     return timetable

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Set
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -14,6 +14,7 @@ MAX_ROWS = 2**20
 """As many as a spreadsheet has."""
 MAX_COLUMNS = 2_000
 MAX_CELL_LENGTH = 2_000
+NO_RESULT = "a formula without a stored result; open the workbook and save it"
 
 
 class Number(str):
@@ -35,6 +36,8 @@ class Grid:
     rows: list[Row]
     """Without the empty ones."""
     separator: str = ""
+    merged: Set[tuple[int, int]] = frozenset()
+    """The row and column of each cell that is merged with the one above it."""
 
 
 class RowCollector:

@@ -1,9 +1,9 @@
 """A line from tables of speeds, gradients, curves and stations."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from itertools import pairwise
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import compress, groupby, pairwise
 from typing import Any, TypeVar
 
 from pydantic import ValidationError
@@ -14,7 +14,7 @@ from atolab.importers.plain_line import TRACK_BEYOND_ENDS, platform_before, trac
 from atolab.importers.reader import Request, first_fault
 from atolab.importers.tables.grid import Row
 from atolab.importers.tables.headings import Role
-from atolab.importers.tables.table import PROFILES, Table
+from atolab.importers.tables.table import PLATFORM_ENDS, PROFILES, Table
 from atolab.importers.tables.timetable import station_name
 from rail_model.infrastructure import CurveStep, GradientStep, Platform, Side, SpeedLimitStep, Station
 from rail_model.network import Network
@@ -23,6 +23,10 @@ from rail_model.units import GRADIENT, LENGTH, SPEED
 SECOND_TRACK = "second"
 FARTHEST = 5e6
 _LONGEST_NAME = 200
+_LONGEST_LEG = 5e5
+_UNITS = {Role.SPEED: ("km/h", "mph", "m/s"), Role.GRADIENT: ("‰",)}
+"""A column in one of these, under a heading that is unknown, may well be the one that is missing."""
+_DOWNWARDS = {"down", "downhill", "f", "fall", "falling", "gefälle", "pente", "daling", "spadek"}
 _STRAIGHT = {"straight", "inf", "infinity", "∞", "gerade"}
 
 T = TypeVar("T")
@@ -39,7 +43,11 @@ class _Entry:
 
 
 def read_line(name: str, origin: str, tables: Sequence[Table], request: Request, assumed: list[str]) -> Network:
-    speeds, gradients, curves = (_profile(tables, role) for role in PROFILES)
+    speeds, gradients, curves = (_profile(tables, role, assumed) for role in PROFILES)
+    if not speeds and request.options.line_speed is None:
+        _refuse_unnamed(tables, Role.SPEED)
+    if not gradients:
+        _refuse_unnamed(tables, Role.GRADIENT)
     platforms = _platforms(tables, request.train_length, assumed)
     reach = [x for entry in (*speeds, *gradients, *curves) for x in (entry.start, entry.end) if x is not None]
     reach += [x for platform in platforms.values() for x in (platform.start, platform.end)]
@@ -72,7 +80,8 @@ def _speed_limits(
 ) -> tuple[SpeedLimitStep, ...]:
     if gaps := list(_gaps(entries, used)):
         if line_speed is None:
-            cause = f"no speed holds from {_span(gaps[0])}; add a row, or give --line-speed"
+            remedy = "add a row" if entries else "add a table with 'km' and 'Speed (km/h)'"
+            cause = f"no speed holds from {_span(gaps[0])}; {remedy}, or give --line-speed"
             raise InputError(f"{gaps[0].where or origin}: {cause}")
         assumed.append(f"speed: {SPEED.write(line_speed)} from {some(map(_span, gaps))}")
     elif line_speed is not None:
@@ -102,7 +111,9 @@ def _gaps(entries: list[_Entry], used: tuple[float, float], value: float = math.
 
 
 def _filled(entries: list[_Entry], used: tuple[float, float], value: float) -> list[_Entry]:
-    return sorted([*entries, *_gaps(entries, used, value)], key=lambda entry: entry.start)
+    """Only those that change the value."""
+    ordered = sorted([*entries, *_gaps(entries, used, value)], key=lambda entry: entry.start)
+    return [next(alike) for _, alike in groupby(ordered, key=lambda entry: entry.value)]
 
 
 def _span(entry: _Entry) -> str:
@@ -126,8 +137,17 @@ def _position(table: Table, row: Row, column: int) -> float:
     return position
 
 
-def _profile(tables: Sequence[Table], role: Role) -> list[_Entry]:
-    parts = [part for table in tables if role in table.columns and (part := _entries(table, role))]
+def _refuse_unnamed(tables: Sequence[Table], role: Role) -> None:
+    for table in tables:
+        for column, heading in table.headings.items():
+            if heading.role in (None, Role.FALL) and heading.unit in _UNITS[role]:
+                sign = ", with uphill positive" if role is Role.GRADIENT else ""
+                cause = f"if it holds the {role}, call it '{role} ({heading.unit})'{sign}; if not, remove it"
+                table.refuse(Row(table.header, {}), column, cause)
+
+
+def _profile(tables: Sequence[Table], role: Role, assumed: list[str]) -> list[_Entry]:
+    parts = [part for table in tables if role in table.columns and (part := _entries(table, role, assumed))]
     entries = [entry for part in sorted(parts, key=lambda part: part[0].start) for entry in part]
     if all(entry.end is not None for entry in entries):
         entries.sort(key=lambda entry: entry.start)
@@ -139,14 +159,20 @@ def _profile(tables: Sequence[Table], role: Role) -> list[_Entry]:
     return entries
 
 
-def _entries(table: Table, role: Role) -> list[_Entry]:
-    column, first, last = table.take(role), table.take(Role.START, Role.POSITION), table.take(Role.END)
-    assert column is not None
-    assert first is not None
-    rows, closing = table.rows, None
+def _entries(table: Table, role: Role, assumed: list[str]) -> list[_Entry]:
+    if (first := table.take(Role.START, Role.POSITION)) is None:
+        return []
+    column, last = table.columns[role], table.take(Role.END)
+    columns = [table.take(role), table.take(Role.FALL) if role is Role.GRADIENT else None]
+    _refuse_senses(table)
+    rows, closing = table.rows if last is None else list(table.unmerged(column)), None
+    has_value = [any(table.text(row, one) for one in columns) for row in rows]
+    ends_bare = last is None and len(rows) > 1 and not has_value[-1]
+    is_descending = _descends(table, first, last)
     if sum(other in table.columns for other in (*PROFILES, Role.STATION)) > 1:
-        rows = [row for row in rows if table.text(row, column)]  # a row of a combined table changes only some things
-    elif last is None and len(rows) > 1 and role is not Role.RADIUS and not table.text(rows[-1], column):
+        closing = rows[-1] if ends_bare and is_descending else None
+        rows = list(compress(rows, has_value))  # a row of a combined table changes only some things
+    elif ends_bare and (is_descending or role is not Role.RADIUS):
         *rows, closing = rows  # a bare position, where the line ends
     entries = []
     for row in rows:
@@ -154,13 +180,54 @@ def _entries(table: Table, role: Role) -> list[_Entry]:
         end_row, end_column = (closing, first) if closing and row is rows[-1] else (row, last)
         if end_column is not None and (row is not rows[-1] or table.text(end_row, end_column)):
             end = _position(table, end_row, end_column)
-        if end is not None and end <= start:
+        if end is not None and (end >= start if is_descending else end <= start):
             table.refuse(end_row, end_column, f"{_km(end)} must be beyond the start, {_km(start)}")
         entries.append(_Entry(table.where(row, column), start, end, _value(table, row, column, role)))
-    return entries
+    if not (is_descending and entries):
+        return entries
+    note = f"{table.grid.name}: the positions descend, so values hold downwards, and a rise is one in that direction"
+    assumed += [] if note in assumed else [note]
+    return _turned(entries, -1 if role is Role.GRADIENT else 1)
+
+
+def _descends(table: Table, first: int, last: int | None) -> bool:
+    """Whether the table is written for the way down the line."""
+    if last is None:
+        positions = (_position(table, row, first) for row in table.rows if table.text(row, first))
+        steps: Iterable[tuple[float, float]] = pairwise(positions)
+    else:
+        rows = (row for row in table.rows if table.text(row, first) and table.text(row, last))
+        steps = ((_position(table, row, first), _position(table, row, last)) for row in rows)
+    falls = (after < before for before, after in steps if after != before)
+    return next(falls, False) and all(falls)
+
+
+def _turned(entries: list[_Entry], sign: int) -> list[_Entry]:
+    if entries[-1].end is None:
+        cause = "the positions descend, which leaves open where each value holds; give 'From' and 'To', "
+        raise InputError(f"{entries[-1].where}: {cause}or end with a row that has only the position")
+    ends = [*(after.start if one.end is None else one.end for one, after in pairwise(entries)), entries[-1].end]
+    pairs = zip(entries, ends, strict=True)
+    return [replace(one, start=end, end=one.start, value=sign * one.value + 0.0) for one, end in pairs][::-1]
+
+
+def _refuse_senses(table: Table) -> None:
+    """Values without the column that gives their sign or direction would be wrong, not only incomplete."""
+    named = set(table.columns.values())
+    cells = ((row, column, text) for row in table.rows for column, text in row.cells.items() if column not in named)
+    for row, column, text in cells:
+        if text.casefold() in _DOWNWARDS:
+            cause = "a column of directions is not read; keep one direction, make falls negative, and remove it"
+            table.refuse(row, column, f"{text!r}: {cause}")
 
 
 def _value(table: Table, row: Row, column: int, role: Role) -> float:
+    if role is Role.GRADIENT and table.text(row, fall := table.take(Role.FALL)):
+        assert fall is not None
+        rise = table.quantity(row, column, GRADIENT) if table.text(row, column) else 0.0
+        if (drop := abs(table.quantity(row, fall, GRADIENT))) and rise:
+            table.refuse(row, fall, "a stretch cannot both rise and fall")
+        return rise - drop
     if role is not Role.RADIUS:
         return table.quantity(row, column, SPEED if role is Role.SPEED else GRADIENT)
     is_straight = table.text(row, column).casefold() in {"", *_STRAIGHT}
@@ -179,6 +246,8 @@ def _platforms(tables: Sequence[Table], train_length: float, assumed: list[str])
     for (other, before, _), (name, platform, where) in pairwise(ordered):
         if platform.start == before.start:
             raise InputError(f"{where}: {name!r} is at the same position as {other!r}")
+        if (leg := platform.start - before.start) > _LONGEST_LEG:
+            raise InputError(f"{where}: {name!r} is {leg / 1000:g} km beyond {other!r}; is the unit right?")
     if invented := [platform for _, platform, _ in ordered if platform.stop_up is not None]:
         length = invented[0].length
         assumed.append(f"platforms: {length:g} m, on the right; a train running up stops at the station's position")
@@ -187,9 +256,9 @@ def _platforms(tables: Sequence[Table], train_length: float, assumed: list[str])
 
 def _stations(table: Table, train_length: float) -> Iterator[tuple[str, Platform, str]]:
     column, is_alone = table.take(Role.STATION), not any(role in table.columns for role in PROFILES)
-    has_extents = is_alone and {Role.START, Role.END} <= table.columns.keys()
-    first = table.take(Role.START) if has_extents else table.take(Role.POSITION, Role.START)
-    last = table.take(Role.END) if has_extents else None
+    pairs = (PLATFORM_ENDS, (Role.START, Role.END)) if is_alone else (PLATFORM_ENDS,)
+    ends = next((pair for pair in pairs if table.columns.keys() >= {*pair}), None)
+    first, last = map(table.take, ends) if ends else (table.take(Role.POSITION, Role.START), None)
     assert first is not None
     _require_cumulative(table, first)
     placed: dict[str, float] = {}
@@ -208,7 +277,8 @@ def _stations(table: Table, train_length: float) -> Iterator[tuple[str, Platform
         if last is None:
             yield name, platform_before(start, train_length), where
         else:
-            yield name, _made(Platform, table.where(row, last), start=start, end=_position(table, row, last)), where
+            low, high = sorted((start, _position(table, row, last)))
+            yield name, _made(Platform, table.where(row, last), start=low, end=high), where
 
 
 def _require_cumulative(table: Table, column: int) -> None:

@@ -1,5 +1,6 @@
 """Numbers, kilometre notation and times as people write them. What cannot be read raises ValueError."""
 
+import datetime as dt
 import re
 from collections.abc import Iterable
 
@@ -8,7 +9,9 @@ from atolab.importers.tables.grid import Number
 _QUANTITY = re.compile(r"([-+]?) ?([.,]?\d(?:[\d.,]|[ '’](?=\d{3}))*(?:e[-+]?\d{1,2})?) ?(.*)", re.I)  # noqa: RUF001
 _EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _KILOMETRE_PLUS = re.compile(r"(?:km|pk)? ?(-?)(?:(\d+) ?\+ ?(\d{3}(?:[.,]\d+)?)|(\d+[.,]\d) ?\+ ?(\d\d(?:[.,]\d+)?))")
-_ONE_IN = re.compile(r"([-+]?)1 ?(?:in|:) ?([1-9]\d*)")
+_ONE_IN = re.compile(r"([-+]?)1 ?(?:in|:|/) ?(-?)([1-9]\d*(?:[.,]\d\d?)?) ?(?:(r|rise|rising)|(f|fall|falling))?")
+_LEVEL = {"level", "l", "0", "∞", "eben", "palier", "vlak", "poziom"}
+_DATED = re.compile(r"(?:(\d{4})-(\d\d)-(\d\d)|(\d\d?)\.(\d\d?)\.(\d{4}))[ T](.+)")
 _TIME = re.compile(r"(\d{1,2})[:.h]([0-5]\d)(?:[:.]([0-5]\d)(?:[.,]0+)?)? ?(?:([ap])\.?m\.?|h|uhr)?", re.I)
 _OTHER_MARK = {".": ",", ",": "."}
 
@@ -57,16 +60,32 @@ def kilometre_plus(text: str) -> float | None:
     return (kilometres * 1000 + metres) * (-1 if parts[1] else 1)
 
 
-def one_in(text: str) -> float | None:
-    """A gradient such as `1 in 200` or `level`."""
-    if text.casefold() == "level":
+def one_in(text: str, *, is_bare: bool) -> float | None:
+    """A gradient such as `1 in 200`, `1:200 F` or `level`. If `is_bare`, also `200`."""
+    text = _with_plain_minus(text).casefold()
+    if text in _LEVEL and (is_bare or text != "0"):
         return 0.0
-    parts = _ONE_IN.fullmatch(_with_plain_minus(text).lower())
-    return float(f"{parts[1]}1") / float(parts[2]) if parts else None
+    if re.fullmatch(r"\d+:\d\d:\d\d", text):
+        raise ValueError("the spreadsheet has made a time of a ratio; write it as in '1 in 200'")
+    if not (parts := _ONE_IN.fullmatch(text) or (is_bare and _ONE_IN.fullmatch(f"1:{text.lstrip('+')}"))):
+        return None
+    is_falling = "-" in (parts[1], parts[2]) or bool(parts[5])
+    if is_falling and parts[4]:
+        raise ValueError("a rise cannot be negative")
+    return (-1 if is_falling else 1) / float(parts[3].replace(",", "."))
 
 
 def is_time(text: str) -> bool:
-    return not isinstance(text, Number) and bool(_TIME.fullmatch(text))
+    return not isinstance(text, Number) and bool(
+        _TIME.fullmatch(parts[7] if (parts := _DATED.fullmatch(text)) else text)
+    )
+
+
+def split_date(text: str) -> tuple[dt.date | None, str]:
+    """The date before a time, in a spelling that leaves no doubt about the month, and the rest."""
+    if not (parts := _DATED.fullmatch(text)):
+        return None, text
+    return dt.date(*map(int, parts.group(1, 2, 3) if parts[1] else parts.group(6, 5, 4))), parts[7]
 
 
 def to_seconds(text: str) -> int:
