@@ -7,7 +7,6 @@ import sqlite3
 import subprocess
 import sys
 from contextlib import closing
-from functools import partial
 
 import pyarrow.parquet
 import pytest
@@ -58,9 +57,7 @@ def test_the_report_shows_distributions_and_the_worst_runs(finished, page):
 
 def cut_short(command, folder, ending):
     """The exit status, and the results that it left."""
-    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a shell's background job inherits it as ignored
-    arguments = [sys.executable, "-m", "atolab", *command]
-    with subprocess.Popen(arguments, stdout=subprocess.DEVNULL, preexec_fn=heed) as process:
+    with subprocess.Popen([sys.executable, "-m", "atolab", *command], stdout=subprocess.DEVNULL) as process:
         wait_until(lambda: len(results_in(folder)) >= 2)
         process.send_signal(ending)
     return process.returncode, results_in(folder)

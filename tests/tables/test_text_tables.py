@@ -42,7 +42,7 @@ SAVED_AS = {
     "quoted decimal commas": lambda text: re.sub(r"(-?\d+)\.(\d+)", r'"\1,\2"', text),
     "tabs": lambda text: text.replace(",", "\t"),
     "a separator line": lambda text: "sep=;\r\n" + text.replace(",", ";"),
-    "a title": lambda text: "Harbour branch, as built; issue 3\n\n" + text,
+    "a title": lambda text: "Harbour branch, as built; edition 3\n\n" + text,
     "a footnote": lambda text: text + "\nSource: the survey of 2025\n",
     "comments": lambda text: text.replace("\n", "\n# checked\n"),
     "empty rows": lambda text: text.replace("\n", "\n,,\n\n"),
