@@ -17,11 +17,11 @@ from atolab.engineering.check.profiles import check_profiles
 from atolab.engineering.check.timers import check_timers
 from atolab.errors import InputError
 from atolab.importers import load_line
-from atolab.importers.arguments import add_options, options_of
+from atolab.importers.arguments import add_options, note_assumptions, options_of
 from atolab.importers.reader import Options
 from atolab.importers.source import Source
 from atolab.scenario import files, load_scenario
-from atolab.terminal import note, print_json, printable
+from atolab.terminal import print_json, printable
 from rail_model.base import InconsistencyError
 from rail_model.engineering import with_default_equipment
 from rail_model.infrastructure import Platform
@@ -54,8 +54,7 @@ def execute(args: argparse.Namespace) -> int:
         findings += (*check_borders(borders, htd, termini, args.near), *check_timers(borders, htd))
     findings.sort(key=lambda finding: list(Level).index(finding.level))
     counts = Counter(finding.level for finding in findings)
-    for assumption in assumptions:
-        note(f"Assumed {assumption}")
+    note_assumptions(assumptions)
     if args.json:
         print_json(
             {

@@ -1,10 +1,8 @@
 """Runs one case on simulated time, and judges its trace."""
 
-import gc
 import time
 import traceback
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -26,6 +24,7 @@ from atolab.conformance.monitor.watching import as_check, watch
 from atolab.conformance.observations import FAULT_SHOWN, observe
 from atolab.conformance.results import CaseResult, Verdict
 from atolab.errors import InputError
+from atolab.garbage import without_collections
 from atolab.scenario import Scenario
 from atolab.simulation import Bench
 from atolab.simulation.remote import video_logs
@@ -118,19 +117,7 @@ def interfere(bench: Bench, case: Case, shift_s: int = 0) -> None:
             bench.place(with_interference(bench.actor(address), rules, scenario))
 
 
-@contextmanager
-def _without_collections() -> Iterator[None]:
-    """Decoded packets hold no cycles, and searching them for some takes a quarter of the time to judge."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
-
-
-@_without_collections()
+@without_collections()
 def judge_case(case: Case, trace: Trace, staging: Staging) -> CaseResult:
     records = list(trace)
     events = [record for record in records if isinstance(record, EventRecord)]

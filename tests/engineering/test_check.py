@@ -186,7 +186,7 @@ def test_a_line_without_htd_says_what_was_checked(atolab, example):
     status, out, err = atolab("check", example("line.yaml", name="Bay\x1b[2J"))
     assert status == 0
     assert out == "Bay\\x1b[2J: 0 errors, 0 warnings, 0 notes. It has no key htd, so only its ATO data were checked.\n"
-    assert "Assumed markers" in err
+    assert "Assumed: markers" in err
 
 
 def test_unusable_input_is_named(atolab, example):
