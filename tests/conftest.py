@@ -1,3 +1,4 @@
+import gc
 import json
 import signal
 from dataclasses import dataclass
@@ -17,6 +18,12 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 
 settings.register_profile("repeatable", derandomize=True, deadline=None, database=None)
 settings.load_profile("repeatable")
+
+
+def pytest_collection_finish():
+    """Thousands of collected tests make each search for garbage slow, and a simulation causes many."""
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 @pytest.fixture(scope="session")

@@ -93,6 +93,12 @@ def test_the_bundled_line(atolab, tmp_path, profile):
         [("Millbrook", "2"), ("Heron Marsh", "1"), ("Aldermouth", "1")],
     ]
     assert any(isinstance(record, PacketRecord) and record.lost for record in read_trace(tmp_path))
+    if profile == "b1":
+        monitored = atolab("monitor", tmp_path, "--json")
+        tried = {rule["clause"]: rule["tried"] for rule in monitored.json["rules"]}
+        assert (monitored.status, monitored.json["breaches"]) == (0, [])
+        assert tried["10.1.7.26 e"] > 100
+        assert tried["9.10.9 [5]"] > 3
 
 
 @pytest.mark.parametrize("name", [*REAL_LINES, "SE_Vasteras_Kolback"])

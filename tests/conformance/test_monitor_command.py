@@ -7,7 +7,6 @@ from atolab.captures.export import PcapngWriter
 from atolab.captures.ports import Service
 from atolab.conformance import find_cases, run_case
 from atolab.live.proxy import Capture
-from atolab.scenario import load_scenario
 from atolab.scenario.faults import RadioFaults
 from atolab.simulation import simulate
 from atolab.trace import FILE_NAME, PacketRecord, read_trace
@@ -25,14 +24,6 @@ def faulty(tmp_path_factory):
 
 def tried(outcome, clause):
     return next(rule["tried"] for rule in outcome.json["rules"] if rule["clause"] == clause)
-
-
-def test_it_stays_silent_on_the_bundled_line(atolab, tmp_path):
-    simulate(load_scenario(), tmp_path / FILE_NAME)
-    outcome = atolab("monitor", tmp_path, "--json")
-    assert (outcome.status, outcome.json["breaches"]) == (0, [])
-    assert tried(outcome, "10.1.7.26 e") > 100
-    assert tried(outcome, "9.10.9 [5]") > 3
 
 
 @pytest.mark.parametrize("faults", [{"loss": 0.2, "jitter": 1.5}, {"duplication": 0.2}, {"reordering": 0.1}])
